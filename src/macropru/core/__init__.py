@@ -1,0 +1,1 @@
+"""What every analysis shares: the system, the scenario, the result, errors and quantities."""

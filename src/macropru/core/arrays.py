@@ -1,0 +1,23 @@
+"""Array types, and the two operations that every model repeats."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ids = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
+
+
+def total_by(ids: Ids, amounts: Floats, size: int) -> Floats:
+    """Sums by id. Unlike a parallel sum, it gives the same last digit on any number of cores."""
+    return np.bincount(ids, weights=amounts, minlength=size).astype(np.float64, copy=False)
+
+
+def ratio(numerator: Floats, denominator: Floats | float, otherwise: float = 0.0) -> Floats:
+    """A division that gives `otherwise` where the denominator is zero."""
+    quotient = np.full(np.broadcast_shapes(np.shape(numerator), np.shape(denominator)), float(otherwise))
+    with np.errstate(over="ignore"):
+        np.divide(numerator, denominator, out=quotient, where=denominator != 0)
+    return quotient

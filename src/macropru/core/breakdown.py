@@ -1,0 +1,40 @@
+"""How a system's value divides among institutions, class rules and routes to a duration."""
+
+import numpy as np
+import polars as pl
+
+from macropru.core.arrays import Ids, ratio, total_by
+from macropru.core.system import SystemTables
+
+
+def _totals(groups: pl.DataFrame, group_of_position: Ids, positions: pl.DataFrame) -> pl.DataFrame:
+    value, duration = positions["value"].to_numpy(), positions["duration"]
+    holdings = total_by(group_of_position, value, groups.height)
+    with_duration = total_by(group_of_position, value * duration.is_not_null().to_numpy(), groups.height)
+    weighted = total_by(group_of_position, value * duration.fill_null(0).to_numpy(), groups.height)
+    return groups.with_columns(
+        positions=np.bincount(group_of_position, minlength=groups.height),
+        holdings=holdings,
+        share=ratio(holdings, holdings.sum()),
+        mean_duration=pl.Series(ratio(weighted, with_duration, np.nan), nan_to_null=True),
+    )
+
+
+def duration_routes(tables: SystemTables) -> pl.DataFrame:
+    route = tables.positions["duration_route"]
+    assert isinstance(route.dtype, pl.Enum)
+    routes = route.dtype.categories.to_frame("duration_route")
+    return _totals(routes, route.to_physical().to_numpy(), tables.positions).filter(pl.col("positions") > 0)
+
+
+def class_rules(tables: SystemTables) -> pl.DataFrame:
+    keys = tables.securities.select("class_id", "class_rule")
+    groups = keys.unique().sort(keys.columns).with_row_index("group")
+    group = keys.join(groups, on=keys.columns, how="left", maintain_order="left")["group"].to_numpy()
+    labels = groups.select(tables.markets["class"].gather(groups["class_id"]), pl.col("class_rule").cast(pl.String))
+    return _totals(labels, group[tables.positions["security_id"].to_numpy()], tables.positions)
+
+
+def institution_totals(tables: SystemTables) -> pl.DataFrame:
+    institutions = tables.institutions.select("institution", "sector", "equity")
+    return _totals(institutions, tables.positions["institution_id"].to_numpy(), tables.positions)

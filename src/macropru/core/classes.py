@@ -1,0 +1,50 @@
+"""The built-in asset classes, which all models share and a `markets` table overrides."""
+
+from dataclasses import dataclass
+
+CASH = "cash"
+EQUITY = "equity"
+CORPORATE = "corporate"
+UNCLASSIFIED = "unclassified"
+# Their legal maturity is the last day that a pool could pay, and says nothing of their duration.
+ASSET_BACKED = ("structured", "agency-mbs")
+
+CLASS_DEFAULT = "class default"  # starts the name of each route by which a holding takes its class's duration
+
+# Price impacts, in basis points per 10 billion sold.
+GREENWOOD_IMPACT = 10.0  # Greenwood, Landier and Thesmar's uniform figure
+ELLUL_IMPACT = 18.6  # Ellul et al., for illiquid bonds
+
+
+@dataclass(frozen=True)
+class AssetClass:
+    """Impacts of 5.7, 17.1 and corporate's 10 are Cetorelli et al.'s; haircuts are Berends and King's.
+
+    Durations serve holdings that have none. They are round assumptions of this project, from no paper.
+    """
+
+    price_impact: float
+    duration: float
+    illiquid: bool = False
+    haircut: float | None = None
+
+
+BUILT_IN_CLASSES = {
+    CASH: AssetClass(0.0, duration=0, haircut=0.025),
+    "government": AssetClass(5.7, duration=6, haircut=0.045),
+    "agency": AssetClass(GREENWOOD_IMPACT, duration=6, haircut=0.06),
+    "agency-mbs": AssetClass(GREENWOOD_IMPACT, duration=5, haircut=0.11),
+    "foreign-government": AssetClass(GREENWOOD_IMPACT, duration=6, haircut=0.085),
+    CORPORATE: AssetClass(10.0, duration=6, haircut=0.2),
+    "financial": AssetClass(17.1, duration=6, haircut=0.2),
+    "municipal": AssetClass(GREENWOOD_IMPACT, duration=6),
+    "fund": AssetClass(GREENWOOD_IMPACT, duration=6),
+    EQUITY: AssetClass(GREENWOOD_IMPACT, duration=0),
+    "high-yield": AssetClass(ELLUL_IMPACT, duration=4, illiquid=True),
+    "private": AssetClass(ELLUL_IMPACT, duration=6, illiquid=True),
+    "structured": AssetClass(ELLUL_IMPACT, duration=3, illiquid=True),
+    "mortgage": AssetClass(ELLUL_IMPACT, duration=5, illiquid=True),
+    "loan": AssetClass(ELLUL_IMPACT, duration=1, illiquid=True),
+    "other": AssetClass(ELLUL_IMPACT, duration=0, illiquid=True),
+    UNCLASSIFIED: AssetClass(10.0, duration=6),
+}

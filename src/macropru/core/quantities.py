@@ -1,0 +1,60 @@
+"""Rates and shares: a decimal, or a number that carries its unit. Nothing is rescaled by guess."""
+
+import math
+import re
+from dataclasses import dataclass
+from numbers import Real
+
+from macropru.core.wording import quoted
+
+PER_UNIT = {"%": 100.0, "bp": 10_000.0}
+_WRITTEN = re.compile(r"([+-]?(?:\d+[.,]?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(%|bp|)(?:(?<=bp)s)?")
+
+
+@dataclass(frozen=True)
+class Fraction:
+    """A kind of rate or share.
+
+    `largest_bare` is the size above which a number with no unit cannot be meant as a decimal.
+    """
+
+    example: str
+    largest_bare: float
+    lowest: float
+    highest: float
+    excludes_lowest: bool = False
+
+    @property
+    def range_in_words(self) -> str:
+        lowest, highest = f"{self.lowest:.0%}", f"{self.highest:.0%}"
+        return f"above {lowest} and at most {highest}" if self.excludes_lowest else f"{lowest} to {highest}"
+
+    def parse(self, written: object) -> float:
+        """The decimal that `written` means. Raises ValueError, with the mend."""
+        number, unit = self._split(written)
+        if not unit and abs(number) > self.largest_bare:
+            units = f"{number:g}% or {number:g}bp" if "bp" in self.example else f"{number:g}%"
+            raise ValueError(
+                f"{number:g} has no unit and is too large for a decimal. "
+                f"Write it with its unit ({units}) or as a decimal ({number / 100:g} for {number:g}%)"
+            )
+        value = number / PER_UNIT.get(unit, 1.0)
+        if not self.lowest <= value <= self.highest or (self.excludes_lowest and value == self.lowest):
+            raise ValueError(f"{written} is out of range. Give a value that is {self.range_in_words}")
+        return value
+
+    def _split(self, written: object) -> tuple[float, str]:
+        if isinstance(written, Real) and not isinstance(written, bool) and math.isfinite(written):
+            return float(written), ""
+        match = _WRITTEN.fullmatch(str(written).strip().lower().replace("\u2212", "-"))
+        # "1,000bp" could be one or a thousand.
+        if match is None or re.search(r"[1-9]\d*,\d{3}$", match[1]):
+            raise ValueError(f"{quoted(str(written))} is not a rate or share. Write it like {self.example}")
+        return float(match[1].replace(",", ".")), match[2]
+
+
+RATE_SHIFT = Fraction("100bp, 1% or 0.01", largest_bare=0.2, lowest=-1, highest=1)
+INTEREST_RATE = Fraction("4.5%, 450bp or 0.045", largest_bare=0.3, lowest=-0.2, highest=1)
+PRICE_CHANGE = Fraction("-20% or -0.2", largest_bare=1, lowest=-1, highest=10)
+SHARE = Fraction("10% or 0.1", largest_bare=1, lowest=0, highest=1)
+RISK_BUDGET = Fraction("34% or 0.34", largest_bare=1, lowest=0, highest=1, excludes_lowest=True)

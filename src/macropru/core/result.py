@@ -1,0 +1,138 @@
+"""The one shape that every analysis returns."""
+
+import html
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import polars as pl
+
+from macropru.core.frozen import freeze
+from macropru.core.money import Money
+from macropru.core.system import System
+from macropru.core.version import __version__
+from macropru.core.wording import WARNING
+
+TableMaker = Callable[[], pl.DataFrame | pd.DataFrame]
+SAMPLE_NOTE = "This is the built-in sample: stylised institutions with made-up names. It describes no real firm."
+
+
+class Tables(Mapping[str, pd.DataFrame]):
+    """Tables by name. Each is worked out when first asked for, and every caller gets its own copy."""
+
+    def __init__(self, makers: Mapping[str, TableMaker]) -> None:
+        self._makers = dict(makers)
+        self._made: dict[str, pd.DataFrame] = {}
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._made:
+            table = self._makers[name]()
+            self._made[name] = table.to_pandas() if isinstance(table, pl.DataFrame) else table
+        return self._made[name].copy()
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._makers
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._makers)
+
+    def __len__(self) -> int:
+        return len(self._makers)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Tables, ({name: table.copy for name, table in self.items()},)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """What an analysis found.
+
+    finding  the result in a sentence
+    summary  the headline figures
+    tables   pandas DataFrames by name; each is also an attribute, as in `result.institutions`
+    notes    what was assumed, skipped or did not converge; warnings come first and start with "Warning: "
+    run      the version, every setting, the seed and a hash of each input
+    """
+
+    analysis: str
+    finding: str
+    summary: Mapping[str, Any]
+    tables: Mapping[str, pd.DataFrame]
+    notes: tuple[str, ...]
+    run: Mapping[str, Any]
+
+    @property
+    def money(self) -> Money:
+        return Money(self.summary.get("unit", "one"), self.summary.get("currency") or "")
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        tables: Mapping[str, pd.DataFrame] = self.__dict__.get("tables", {})
+        if name not in tables:
+            raise AttributeError(f"this result has no {name!r}; its tables are {', '.join(tables)}")
+        return tables[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.tables]
+
+    def __repr__(self) -> str:
+        figures = [f"  {key}: {_shown(value)}" for key, value in self.summary.items()]
+        notes = [f"  {note}" for note in self.notes]
+        return "\n".join([self.finding, *figures, f"Tables: {', '.join(self.tables)}", "Notes:", *notes])
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f"<tr><th>{html.escape(key)}</th><td>{html.escape(_shown(value))}</td></tr>"
+            for key, value in self.summary.items()
+        )
+        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
+        return (
+            f"<p><strong>{html.escape(self.finding)}</strong></p><table>{rows}</table>"
+            f"<p>Tables: {html.escape(', '.join(self.tables))}</p><ul>{notes}</ul>"
+        )
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
+    return str(value)
+
+
+def make_result(
+    analysis: str,
+    finding: str,
+    figures: Mapping[str, Any],
+    tables: Mapping[str, TableMaker],
+    notes: Sequence[str],
+    *,
+    settings: Mapping[str, Any],
+    inputs: Mapping[str, str],
+    seed: int | None = None,
+) -> Result:
+    run = {"version": __version__, "settings": dict(settings), "seed": seed, "inputs": dict(inputs)}
+    ordered = sorted(notes, key=lambda note: not note.startswith(WARNING))
+    return Result(analysis, finding, freeze(dict(figures)), Tables(tables), tuple(ordered), freeze(run))
+
+
+def system_result(
+    analysis: str,
+    system: System,
+    *,
+    finding: str,
+    figures: Mapping[str, Any],
+    tables: Mapping[str, TableMaker],
+    notes: Sequence[str] = (),
+    settings: Mapping[str, Any] | None = None,
+    inputs: Mapping[str, str] | None = None,
+) -> Result:
+    """A result that carries its system's size, notes and input hashes along with its own."""
+    return make_result(
+        analysis,
+        finding,
+        {**figures, **system.facts()},
+        tables,
+        [*([SAMPLE_NOTE] if system.sample else []), *notes, *system.notes],
+        settings={**(settings or {}), **system.settings},
+        inputs={**system.inputs, **(inputs or {})},
+        seed=system.seed,
+    )

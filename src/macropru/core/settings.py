@@ -1,0 +1,44 @@
+"""The base of every group of settings: frozen, checked, and refused in the project's own words."""
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from macropru.core.errors import InputError, Problem
+from macropru.core.wording import listed, name_key, quoted, suggest
+
+
+class Settings(BaseModel):
+    """A setting given as None takes its default, so that a flag which was left out changes nothing."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    def __init__(self, /, **values: Any) -> None:
+        known = type(self).model_fields
+        try:
+            super().__init__(**{k: v for k, v in values.items() if v is not None or k not in known})
+        except ValidationError as error:
+            raise InputError(*(_as_problem(detail, known) for detail in error.errors())) from None
+
+
+def _as_problem(detail: Any, known: Collection[str]) -> Problem:
+    key = str(detail["loc"][0])
+    if detail["type"] == "extra_forbidden":
+        return Problem(
+            f"{quoted(key)} is not a known key", f"{suggest(key, known)} The keys are {listed([*known], 20)}."
+        )
+    cause = str(detail["ctx"]["error"]) if detail["type"] == "value_error" else detail["msg"]
+    return Problem(cause.rstrip("."), source=key)
+
+
+def one_of(choices: Collection[str]) -> Callable[[object], str]:
+    """A validator that takes one of `choices`, in any case or spacing."""
+    by_key = {name_key(choice): choice for choice in choices}
+
+    def choose(written: object) -> str:
+        if (key := name_key(str(written))) not in by_key:
+            raise ValueError(f"{quoted(str(written))} is not known. Choose {listed([*choices], 20, 'or')}")
+        return by_key[key]
+
+    return choose

@@ -1,0 +1,99 @@
+"""Institutions and what they hold, checked and ready for a model."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import polars as pl
+
+from macropru.core.money import Money
+from macropru.core.wording import count
+
+
+@dataclass(frozen=True, eq=False)
+class SystemTables:
+    """The models' own view of a system. It is internal: `System` has the public one.
+
+    An id is a row's position in its table.
+
+    institutions  institution, sector, equity, risk_budget, sells
+    markets       class, price_impact, impact_given, duration, illiquid, haircut
+    securities    asset, key, name, class_id, class_rule
+    files         file, layout, rows, columns
+    positions     institution_id, security_id, class_id, value, encumbered, duration (null where there is
+                  none), duration_route, convexity, tenor (years, on the yield curve), naic, file, row
+    """
+
+    institutions: pl.DataFrame
+    markets: pl.DataFrame
+    securities: pl.DataFrame
+    files: pl.DataFrame
+    positions: pl.DataFrame
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class System:
+    """What `read_system` returns. `notes` says what was assumed; `inputs` has each input's SHA-256."""
+
+    name: str
+    as_of: dt.date | None
+    money: Money
+    notes: tuple[str, ...]
+    settings: Mapping[str, Any]
+    inputs: Mapping[str, str]
+    tables: SystemTables
+    sample: bool = False
+    seed: int | None = None
+
+    @property
+    def institutions(self) -> pd.DataFrame:
+        return self.tables.institutions.to_pandas()
+
+    @property
+    def markets(self) -> pd.DataFrame:
+        return self.tables.markets.drop("impact_given").to_pandas()
+
+    @property
+    def holdings(self) -> pd.DataFrame:
+        """Every position, with its file and row, and the rules that gave its class and duration."""
+        tables, positions = self.tables, self.tables.positions
+        securities = tables.securities.select("asset", "name", "class_rule")[positions["security_id"]]
+        return positions.select(
+            tables.institutions["institution"].gather(positions["institution_id"]),
+            securities["asset"],
+            securities["name"],
+            "value",
+            tables.markets["class"].gather(positions["class_id"]),
+            securities["class_rule"].cast(pl.String),
+            "duration",
+            pl.col("duration_route").cast(pl.String),
+            "convexity",
+            "naic",
+            "encumbered",
+            pl.col("file").cast(pl.String),
+            "row",
+        ).to_pandas()
+
+    def facts(self) -> dict[str, Any]:
+        """What every summary says about the system that it was run on."""
+        holdings = float(self.tables.positions["value"].to_numpy().sum())
+        institutions, securities = self.tables.institutions.height, self.tables.securities.height
+        return {
+            "system": self.name,
+            "size": f"{count(institutions, 'institution')} holding {self.money.in_words(holdings)} "
+            f"in {count(securities, 'security', 'securities')}",
+            "holdings": holdings,
+            "equity": float(self.tables.institutions["equity"].drop_nulls().to_numpy().sum()),
+            "institution_count": institutions,
+            "security_count": securities,
+            "position_count": self.tables.positions.height,
+            "as_of": self.as_of.isoformat() if self.as_of else None,
+            "currency": self.money.currency or None,
+            "unit": self.money.unit,
+            "sample": self.sample,
+        }
+
+    def __repr__(self) -> str:
+        return f"<System {self.name}: {self.facts()['size']}>"
