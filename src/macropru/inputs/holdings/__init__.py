@@ -1,0 +1,1 @@
+"""Holdings in any known layout, one module a layout."""

@@ -1,0 +1,53 @@
+"""What the layouts of holdings share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import polars as pl
+
+from macropru.inputs.institutions import INSTITUTION_SYNONYMS
+from macropru.inputs.reader.cells import Context, Fault, Parsed
+from macropru.inputs.reader.kinds import Number, Portion, Text
+from macropru.inputs.reader.schema import Column, Schema
+from macropru.inputs.reader.table import Table
+
+VALUE = Number(lowest=0, mend="Short positions are not modelled: net it against a long one, or delete the row.")
+DURATION = Number(lowest=-200, highest=200, mend="Give the modified duration in years.")
+CONVEXITY = Number(lowest=-1e5, highest=1e5, mend="Give it in years squared.")
+
+INSTITUTION = Column("institution", Text(verbatim=True), synonyms=INSTITUTION_SYNONYMS)
+# Any layout may gain these, beside a duration, to overrule what would be derived.
+OVERRIDES = (Column("class", Text()), Column("convexity", CONVEXITY), Column("encumbered", Portion()))
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`describe` adds to a table's rows what the layout derives.
+
+    That is `identifier` (null where there is none), `value` (null to leave the row out) and `rule`, and
+    where it can `price` (per unit of par). `whole_units` marks a publisher who never writes in thousands.
+    """
+
+    schema: Schema
+    describe: Callable[[Table], pl.DataFrame]
+    whole_units: bool = False
+
+
+@dataclass(frozen=True)
+class Designation:
+    """An NAIC designation, as "2" or "2.B". What follows it, such as "FE" or "*", is set aside."""
+
+    numeric = False
+
+    def parse(self, cells: pl.Series, context: Context) -> Parsed:
+        text = Text().parse(cells, context).values.str.to_uppercase().replace("NR", None)
+        parts = text.str.extract_groups(
+            r"^(?:NAIC\W*)?([1-6])(?:[. ]?([A-G])(?:$|[\s*]|[A-Z]{2}$)|\.0$|$|[. ]?[A-Z*\s])"
+        )
+        grade, letter = parts.struct[0], parts.struct[1]
+        values = (grade + "." + letter.set((grade == "6").fill_null(False), None)).fill_null(grade)
+        unknown = values.is_null() & text.is_not_null()
+        return Parsed(values, [Fault(unknown, "is not an NAIC designation", "Give 1 to 6, or one like 2.B.")])
+
+
+BELOW_INVESTMENT_GRADE = pl.col("naic").str.contains("^[3-6]")

@@ -1,0 +1,46 @@
+"""Identifiers that name nothing, and CUSIPs that a spreadsheet has damaged."""
+
+import re
+
+import polars as pl
+
+from macropru.core.identifiers import CUSIP, ISIN, has_cusip_check_digit
+from macropru.core.wording import count, listed
+from macropru.inputs.reader.table import Table
+
+_PLACEHOLDER = r"^(?:0{6}-?00-?0|9{6}-?99-?9|0{12})$"
+_ROUNDED = r"^\d(?:[.,]\d+)?[Ee]\+\d+$"  # 345397E66 as a spreadsheet saves it: 3.45E+71
+
+
+def usable(identifiers: pl.Series) -> pl.Series:
+    """Null where many securities could bear the same text: a placeholder, or a rounded number."""
+    distinct = identifiers.drop_nulls().unique()
+    useless = distinct.filter(distinct.str.contains(f"{_PLACEHOLDER}|{_ROUNDED}"))
+    return identifiers.set(identifiers.is_in(useless.implode()).fill_null(False), None)
+
+
+def _mended(cusip: str | None, isin: str | None) -> str | None:
+    isin = isin.upper() if isin and re.match(ISIN, isin.upper()) else None
+    if isin and isin.startswith(("US", "CA")):
+        return isin[2:11]
+    plain = re.sub("[- ]", "", cusip or "").upper()
+    if re.match(CUSIP, plain):
+        return plain
+    if isin:
+        return isin
+    if re.fullmatch("[0-9]{5,8}", plain) and has_cusip_check_digit(plain.zfill(9)):
+        return plain.zfill(9)
+    return None if plain == "0" else cusip  # the placeholder, once a spreadsheet has made it a number
+
+
+def mended_cusips(table: Table, column: str) -> pl.Series:
+    """Each row's CUSIP, from its ISIN where it has one, and with the zeros that it lost put back."""
+    rows = table.rows.select(written=column, cusip=usable(table.rows[column]), isin="isin")
+    distinct = rows.unique(maintain_order=True)
+    mended = [_mended(cusip, isin) for _, cusip, isin in distinct.iter_rows()]
+    distinct = distinct.with_columns(mended=usable(pl.Series(mended, dtype=pl.String)))
+    changed = distinct.filter(pl.col("written").str.replace_all("[- ]", "") != pl.col("mended"))
+    if changed.height:
+        examples = listed([f"{was} as {now}" for was, now in changed.select("written", "mended").rows()], 3)
+        table.note(f"mended {count(changed.height, 'CUSIP')} from the ISIN or the check digit: {examples}.")
+    return rows.join(distinct, on=rows.columns, how="left", nulls_equal=True, maintain_order="left")["mended"]

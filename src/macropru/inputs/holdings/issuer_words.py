@@ -1,0 +1,34 @@
+"""Words in a filing's description that tell what kind of issuer it has. Descriptions come cut short."""
+
+
+def _any(*patterns: str) -> str:
+    return "|".join(rf"(?:^|[^A-Z])(?:{pattern})" for pattern in patterns)
+
+
+AGENCY = _any(
+    "FANNIE ?MAE|FREDDIE ?MAC|GINNIE ?MAE|FNMA|FHLMC|GNMA|FHLB|FFCB",
+    "FEDERAL (?:NATIONAL MO|NATL M|HOME L|FARM CR)|GOVERNMENT (?:NATIONAL MO|NATL M)",
+    "TENNESSEE VALLEY AUTH|RESOLUTION FUNDING",
+)
+# The agencies' credit-risk transfers bear their names and not their guarantee.
+UNGUARANTEED = _any(r"STACR|STRUCTURED AGENCY|CONNECTICUT AVE|CAS[ _]|FREMF")
+POOL = _any(r"POOL|REMIC|MBS|CMO|MULTI|GNMA|GINNIE|GOVERNMENT NAT|(?:19|20)\d\d-|FN[AR]?\b|FHR\b|FG\b")
+SECURITISED = _any(
+    r"(?:19|20)\d\d-[A-Z0-9]{1,6}\b",
+    r"(?:CLO|CDO|ABS|CMBS|RMBS|CMO|REMIC|NIM)(?:[^A-Z]|$)",
+    "SECURITI[SZ]|RECEIVABLES|ASSET.BACKED|MORTGAGE (?:TR|LOAN|SEC|PASS)|WAREHOUSE",
+)
+LOAN = _any(r"TERM LOAN|TL[AB]?\b|DDTL\b|REVOLV(?:ER|ING)")
+MUNICIPAL = _any(
+    r"MUNI(?:TAX|CIPAL|T?$|TA$)|SENIOR MUN?$",
+    r"(?:CITY|COUNTY|COMMONWEALTH|TOWN) OF|STATE OF (?:[^IQ]|I[^S])",
+    r"CNTY\b|SCHOOL DIST|SCH DIST|AUTH(?:ORITY)?\b|REV BDS|TXBL?\b|BABS?\b",
+)
+SOVEREIGN = _any(
+    r"GOVERNME(?:NT?)?\b|REPUBLIC (?:OF|INTERNATION)|KINGDOM OF|EMIRATE OF|PROVINCE OF",
+    "STATE OF (?:ISRAEL|QATAR)|UNITED MEXICAN|DEVELOPMENT BAN",
+)
+FINANCIAL = _any(
+    r"BANK|BANC|BANQUE|FINANCIAL|INSURANCE|ASSURANCE|REINSUR|LIFE\b|MUTUAL|SECURITIES",
+    r"ASSET MANAGE|LENDING|CREDIT (?:FUN|INCOME|AGRI|SUISSE)|INCOME FUN|BDC\b|REIT\b|REALTY|PROPERTIES",
+)

@@ -1,0 +1,64 @@
+"""The plain `holdings` table."""
+
+import polars as pl
+
+from macropru.core.quantities import INTEREST_RATE
+from macropru.inputs.class_rules import NO_CLASS, first_rule
+from macropru.inputs.holdings.columns import (
+    BELOW_INVESTMENT_GRADE,
+    CONVEXITY,
+    DURATION,
+    INSTITUTION,
+    VALUE,
+    Designation,
+    Layout,
+)
+from macropru.inputs.holdings.cusips import mended_cusips, usable
+from macropru.inputs.reader.kinds import Number, Portion, Ratio, Term, Text
+from macropru.inputs.reader.schema import Column, Schema, header_key
+from macropru.inputs.reader.table import Table
+
+ASSET = Column("asset", Text(verbatim=True), needed=True, synonyms=("cusip", "isin", "identifier", "security"))
+DURATION_COLUMN = Column("duration", DURATION, synonyms=("effective duration", "modified duration", "mod duration"))
+CLASS_COLUMN = Column("class", Text(), synonyms=("asset class",))
+_PRICE = Number(lowest=0, mend="Give the price per 100 of par.", units=(("%", 1.0),))
+
+_SCHEMA = Schema(
+    "holdings",
+    (
+        INSTITUTION,
+        ASSET,
+        Column("value", VALUE, needed=True, synonyms=("market value", "fair value")),
+        CLASS_COLUMN,
+        DURATION_COLUMN,
+        Column("convexity", CONVEXITY),
+        Column("coupon", Ratio(INTEREST_RATE), synonyms=("coupon rate",)),
+        Column("maturity", Term(), synonyms=("maturity date",)),
+        Column("price", _PRICE),
+        Column("par", Number(lowest=0), synonyms=("par value",)),
+        Column("naic", Designation(), synonyms=("naic designation",)),
+        Column("encumbered", Portion()),
+        Column("name", Text(verbatim=True), synonyms=("description", "security name")),
+        Column("isin", Text()),
+        Column("currency", Text()),
+    ),
+    summed="value",
+    unread=("isin",),
+)
+
+
+def _describe(table: Table) -> pl.DataFrame:
+    rows = table.rows
+    is_cusip = header_key(table.labels["asset"]) == "cusip"
+    identifier = mended_cusips(table, "asset") if is_cusip else usable(rows["asset"])
+    rows = rows.with_columns(
+        identifier=pl.coalesce(identifier, usable(rows["isin"])) if "isin" in table.labels else identifier,
+        rule=first_rule({"naic-3-to-6": BELOW_INVESTMENT_GRADE}, otherwise=NO_CLASS),
+    )
+    if not {"price", "par"} & set(table.labels):
+        return rows
+    from_par = pl.when(pl.col("par") > 0).then(pl.col("value") / pl.col("par"))
+    return rows.with_columns(price=pl.coalesce(pl.col("price") / 100, from_par))
+
+
+PLAIN = Layout(_SCHEMA, _describe)

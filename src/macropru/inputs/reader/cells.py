@@ -1,0 +1,59 @@
+"""What every kind of column is given, and what it gives back."""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import polars as pl
+
+_NOTHING = ["-", "--", "—", "–", "n/a", "n.a.", "na", "#n/a", "nan", "nat", "null", "none", "<na>"]
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """How to read a cell that could be read two ways. Empty means that nobody has said."""
+
+    decimal: str = ""  # "point" or "comma"
+    date_order: str = ""  # "day-first" or "month-first"
+
+
+@dataclass(frozen=True)
+class Context:
+    """What is known about a column besides its cells."""
+
+    spelling: Spelling = Spelling()
+    header_unit: str = ""
+    separator: str = ""
+    table_decimal: str = ""  # the mark that the table's other numbers show
+
+
+@dataclass(frozen=True, eq=False)
+class Fault:
+    """`cause` continues a sentence that starts with the cell."""
+
+    where: pl.Series
+    cause: str
+    mend: str
+
+
+@dataclass(eq=False)
+class Parsed:
+    values: pl.Series
+    faults: list[Fault] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+class Kind(Protocol):
+    """A kind of column. Its cells come trimmed, with blanks as nulls; a frame's may be numbers already."""
+
+    @property
+    def numeric(self) -> bool: ...
+
+    def parse(self, cells: pl.Series, context: Context) -> Parsed: ...
+
+
+def without_nothing(cells: pl.Series) -> pl.Series:
+    """Text cells, with "-", "N/A" and their like as nulls."""
+    text = cells.cast(pl.String)
+    distinct = text.drop_nulls().unique()
+    nothing = distinct.filter(distinct.str.to_lowercase().is_in(_NOTHING))
+    return text.set(text.is_in(nothing.implode()).fill_null(False), None) if len(nothing) else text

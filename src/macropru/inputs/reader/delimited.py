@@ -1,0 +1,88 @@
+"""Delimited text to a grid."""
+
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+import numpy as np
+import polars as pl
+
+from macropru.core.errors import InputError, Problem
+from macropru.inputs.reader.sheet import Sheet
+
+SEPARATORS = ("\t", ";", ",", "|")
+_SAMPLE_BYTES = 200_000
+_SAMPLE_ROWS = 200
+
+
+def delimited_sheet(text: bytes, name: str) -> Sheet:
+    """One row of cells a record, blank ones included, so that rows number as a spreadsheet's do."""
+    sample = text[:_SAMPLE_BYTES].decode(errors="ignore")
+    if declared := re.match(r'"?sep=(.)"?\n', sample):  # Excel's own hint
+        separator, text = declared[1], text[text.index(b"\n") :]
+    else:
+        separator = max(SEPARATORS, key=lambda candidate: _regularity(sample, candidate))
+    width = max(_widths(sample, separator), default=1) or 1
+    cells = _read_quickly(text, separator, width)
+    return Sheet(name, _read_patiently(text, separator, name) if cells is None else cells, separator=separator)
+
+
+def _widths(sample: str, separator: str) -> list[int]:
+    try:
+        return [len(row) for row in islice(csv.reader(io.StringIO(sample), delimiter=separator), _SAMPLE_ROWS)]
+    except csv.Error:
+        return []
+
+
+def _regularity(sample: str, separator: str) -> int:
+    """How many rows split into the same number of cells. Decimal commas never split the header."""
+    return max(Counter(width for width in _widths(sample, separator) if width > 1).values(), default=0)
+
+
+def _read_quickly(text: bytes, separator: str, width: int) -> pl.DataFrame | None:
+    if not separator.isascii() or not _quotes_are_regular(text, separator):
+        return None
+    try:
+        return pl.read_csv(
+            text,
+            has_header=False,
+            separator=separator,
+            schema={str(place): pl.String for place in range(width)},
+            missing_columns="insert",
+        )
+    except pl.exceptions.PolarsError:
+        return None
+
+
+def _quotes_are_regular(text: bytes, separator: str) -> bool:
+    """Whether quotes only ever enclose whole cells. A stray one could make Polars join rows."""
+    if b'"' not in text:
+        return True
+    symbols = np.frombuffer(b"\n" + text + b"\n", dtype=np.uint8)
+    quotes = np.flatnonzero(symbols == ord('"'))
+    edges = [ord(separator), ord("\n"), ord('"')]
+    return bool(
+        len(quotes) % 2 == 0
+        and np.isin(symbols[quotes[0::2] - 1], edges).all()
+        and np.isin(symbols[quotes[1::2] + 1], edges).all()
+    )
+
+
+def _read_patiently(text: bytes, separator: str, name: str) -> pl.DataFrame:
+    """For ragged rows, inch marks and spaces before quotes."""
+    padded = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text.decode(), flags=re.MULTILINE)
+    rows: list[list[str]] = []
+    try:
+        for row in csv.reader(io.StringIO(padded), delimiter=separator, skipinitialspace=True, strict=True):
+            rows.append(row)
+    except csv.Error:
+        cause = "a quotation mark opens a cell and does not close at its end"
+        mend = 'Close it, and write a quotation mark inside a cell twice ("").'
+        raise InputError(Problem(cause, mend, name, rows=[len(rows) + 1])) from None
+    width = max(map(len, rows), default=0) or 1
+    return pl.DataFrame(
+        {str(place): [row[place] if place < len(row) else None for row in rows] for place in range(width)},
+        schema={str(place): pl.String for place in range(width)},
+    )

@@ -1,0 +1,100 @@
+"""Find a sheet's header, and the schema that it fits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from macropru.core.errors import InputError, Problem, refuse
+from macropru.core.wording import listed, nearest, quoted
+from macropru.inputs.reader.schema import Schema, header_key
+from macropru.inputs.reader.sheet import Sheet
+
+_ROWS_SEARCHED = 100
+_MISSPELT = 0.8
+
+
+@dataclass(frozen=True)
+class Header:
+    """`row` is 0 where the header stands apart from the cells. `places` maps column names to positions."""
+
+    schema: Schema
+    row: int
+    labels: tuple[str, ...]
+    places: dict[str, int]
+
+
+def find_header(sheet: Sheet, schemas: Sequence[Schema]) -> Header:
+    """The first row that has all the needed columns of a schema; earlier schemas win."""
+    if sheet.header is not None:
+        candidates = {0: sheet.header}
+    else:
+        top = enumerate(sheet.cells.head(_ROWS_SEARCHED).iter_rows(), 1)
+        candidates = {row: tuple((cell or "").strip() for cell in cells) for row, cells in top}
+    candidates = {row: labels for row, labels in candidates.items() if any(labels)}
+    if not candidates:
+        raise refuse("is empty", f"Give it a header row with {_needed(schemas[-1])}, and rows below.", sheet.name)
+
+    tried = []
+    for row, labels in candidates.items():
+        keys = [header_key(label) for label in labels]
+        marked = [schema for schema in schemas if schema.is_marked_by(keys)]
+        for schema in marked or [schema for schema in schemas if not schema.telltales]:
+            if not schema.missing_from(keys):
+                return Header(schema, row, labels, _places(sheet, schema, row, labels, keys))
+            tried.append((schema, row, keys))
+    schema, row, keys = max(
+        tried, key=lambda t: (t[0].matches_in(t[2]) - len(t[0].missing_from(t[2])), t[0] is schemas[-1])
+    )
+    raise InputError(*_missing(sheet, schema, candidates[row], keys))
+
+
+def _needed(schema: Schema) -> str:
+    return listed([column.name for column in schema.columns if column.needed])
+
+
+def _places(sheet: Sheet, schema: Schema, row: int, labels: Sequence[str], keys: list[str]) -> dict[str, int]:
+    found = {column.name: places for column in schema.columns if (places := column.places_in(keys))}
+    repeated = [
+        Problem(
+            "appears twice in the header",
+            "Remove or rename one.",
+            sheet.name,
+            labels[places[0]],
+            [row] if row else [],
+        )
+        for places in found.values()
+        if len(places) > 1
+    ]
+    if repeated:
+        raise InputError(*repeated)
+    return {name: places[0] for name, places in found.items()}
+
+
+def _missing(sheet: Sheet, schema: Schema, labels: Sequence[str], keys: list[str]) -> list[Problem]:
+    known = {key for column in schema.columns for key in column.keys}
+    spare = [label for label, key in zip(labels, keys, strict=True) if label and key not in known]
+    header = listed([quoted(label, 30) for label in labels if label], 12)
+    problems = []
+    for column in schema.missing_from(keys):
+        like = nearest(column.name, spare, 0.5)
+        mend = f"Rename {quoted(like)} to {column.name} if that is it, or add it." if like else "Add it."
+        cause = f"the column {column.name} is missing"
+        problems.append(Problem(cause, f"{mend} Needed: {_needed(schema)}. Found: {header}.", sheet.name))
+    return problems
+
+
+def passed_over(header: Header) -> list[str]:
+    """A sentence for each unread header that the user may have meant to be read."""
+    columns = header.schema.columns
+    absent = [column.name for column in columns if column.name not in header.places]
+    unread = {header_key(name) for name in header.schema.unread}
+    sentences = []
+    for place, label in enumerate(header.labels):
+        key = header_key(label)
+        if not key or place in header.places.values() or key in unread:
+            continue
+        if rival := next((column for column in columns if key in column.keys), None):
+            taken = quoted(header.labels[header.places[rival.name]])
+            sentences.append(f"the column {quoted(label)} was ignored, because {taken} gives {rival.name}.")
+        elif like := nearest(key, absent, _MISSPELT) or nearest(label.split("(")[0], absent, 1):
+            sentences.append(f"the column {quoted(label)} was ignored. If it is meant as {like}, rename it.")
+    return sentences

@@ -1,0 +1,174 @@
+"""The kinds of column that a schema can ask for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import polars as pl
+
+from macropru.core.quantities import PER_UNIT, Fraction
+from macropru.inputs.reader.cells import Context, Fault, Parsed, without_nothing
+from macropru.inputs.reader.dates import date_readings, shown_order
+from macropru.inputs.reader.numbers import read_numbers
+
+YES_OR_NO = {
+    **dict.fromkeys(("true", "yes", "y", "t", "1", "1.0", "wahr", "ja", "vrai", "oui"), True),
+    **dict.fromkeys(("false", "no", "n", "f", "0", "0.0", "falsch", "nein", "faux", "non"), False),
+}
+_LARGEST_NUMBER = 1e30  # far above any real amount, and safe to square and sum
+_LONGEST_TERM = 200
+_DATE_ORDER_MEND = (
+    "Say which comes first: --date-order day-first or --date-order month-first, or "
+    'date_order = "day-first" in system.toml.'
+)
+
+
+@dataclass(frozen=True)
+class Text:
+    """Text. `verbatim` keeps even "NA" and "-", which could be somebody's name."""
+
+    verbatim: bool = False
+    numeric = False
+
+    def parse(self, cells: pl.Series, context: Context) -> Parsed:
+        if cells.dtype.is_float():  # pandas turns whole numbers into floats beside a blank
+            cells = cells.cast(pl.String).str.strip_suffix(".0")
+        return Parsed(cells.cast(pl.String) if self.verbatim else without_nothing(cells))
+
+
+@dataclass(frozen=True)
+class Number:
+    """A plain number. `units` are those it may carry, each with its worth."""
+
+    lowest: float = -_LARGEST_NUMBER
+    highest: float = _LARGEST_NUMBER
+    excludes_lowest: bool = False
+    mend: str = "Correct it."
+    units: tuple[tuple[str, float], ...] = ()
+    numeric = True
+
+    def parse(self, cells: pl.Series, context: Context) -> Parsed:
+        numbers = read_numbers(cells, context)
+        values, faults = numbers.values, numbers.faults
+        if context.header_unit or numbers.units.null_count() < len(cells):
+            units = numbers.units.fill_null(context.header_unit)
+            worth = units.replace_strict({"": 1.0, **dict(self.units)}, default=None, return_dtype=pl.Float64)
+            wrong_unit = worth.is_null() & values.is_not_null()
+            faults.append(Fault(wrong_unit, "is in % or bp, which this column is not", "Give a plain number."))
+            values = values * worth
+        below = "is negative" if self.lowest == 0 else f"is below {self.lowest:g}"
+        faults.append(Fault(values < self.lowest, below, self.mend))
+        faults.append(Fault(values > self.highest, f"is above {self.highest:g}", self.mend))
+        if self.excludes_lowest:
+            faults.append(Fault(values == self.lowest, "is zero" if self.lowest == 0 else "is too low", self.mend))
+        return Parsed(values, faults)
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """A rate or share, as a decimal. `usual_unit` is one that a layout's publisher leaves unwritten."""
+
+    fraction: Fraction
+    usual_unit: str = ""
+    numeric = True
+
+    def parse(self, cells: pl.Series, context: Context) -> Parsed:
+        numbers, kind = read_numbers(cells, context), self.fraction
+        units = numbers.units.fill_null(context.header_unit or self.usual_unit)
+        values = numbers.values / units.replace_strict(PER_UNIT, default=1.0, return_dtype=pl.Float64)
+        no_unit = ((units == "") & (values.abs() > kind.largest_bare)).fill_null(False)
+        outside = ~values.is_between(kind.lowest, kind.highest, "right" if kind.excludes_lowest else "both")
+        faults = [
+            *numbers.faults,
+            Fault(
+                no_unit,
+                "has no unit and is too large for a decimal",
+                f"Write it like {kind.example}, or end the column's header with (%).",
+            ),
+            Fault(outside & ~no_unit, "is out of range", f"Give a value that is {kind.range_in_words}."),
+        ]
+        parsed = Parsed(values, faults)
+        bare = numbers.values.filter(numbers.units.is_null() & (units == "%") & (numbers.values != 0))
+        if len(bare) and (bare.abs() <= kind.largest_bare).all():
+            parsed.warnings.append(
+                f"was read in per cent, so {bare[0]:g} is {bare[0]:g}%, but all of it looks like decimals"
+            )
+        return parsed
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One of a few words, in any case."""
+
+    meanings: Mapping[str, bool]
+    mend: str
+    numeric = False
+
+    def parse(self, cells: pl.Series, context: Context) -> Parsed:
+        words = without_nothing(cells).str.to_lowercase()
+        values = words.replace_strict(self.meanings, default=None)
+        return Parsed(values, [Fault(values.is_null() & words.is_not_null(), "is not understood", self.mend)])
+
+
+FLAG = Choice(YES_OR_NO, "Write true or false.")
+
+
+@dataclass(frozen=True)
+class Portion:
+    """Part of a row's amount: a struct of `amount` and `share`. True is all of it; 40% is a share."""
+
+    numeric = True
+
+    def parse(self, cells: pl.Series, context: Context) -> Parsed:
+        whole = pl.repeat(None, len(cells), dtype=pl.Float64, eager=True)
+        if not cells.dtype.is_numeric():
+            words = {word: float(meaning) for word, meaning in YES_OR_NO.items() if word.isalpha()}
+            cells = cells.cast(pl.String)
+            whole = cells.str.to_lowercase().replace_strict(words, default=None, return_dtype=pl.Float64)
+            cells = cells.set(whole.is_not_null(), None)
+        numbers = read_numbers(cells, context)
+        units = numbers.units.fill_null(context.header_unit)
+        share = numbers.values / units.replace_strict(PER_UNIT, default=None, return_dtype=pl.Float64)
+        parts = pl.DataFrame({"amount": numbers.values.set(units != "", None), "share": share.fill_null(whole)})
+        negative = Fault(numbers.values < 0, "is negative", "Give an amount, a share like 40%, or true.")
+        return Parsed(parts.to_struct(), [*numbers.faults, negative])
+
+
+@dataclass(frozen=True)
+class Term:
+    """A date, or a number of years: a struct of `date` and `years`, one of them null."""
+
+    usual_order: str = ""
+    numeric = False
+
+    def parse(self, cells: pl.Series, context: Context) -> Parsed:
+        text = without_nothing(cells)
+        distinct = text.drop_nulls().unique()
+        number = distinct.str.replace(r"(?i)\s*(y|yrs?|years?)$", "").str.replace(",", ".")
+        years = number.cast(pl.Float64, strict=False)
+        years = years.set(~(years.abs() <= _LONGEST_TERM).fill_null(False), None)
+        readings = [date_readings(cell) if n is None else (None, None) for cell, n in zip(distinct, years, strict=True)]
+        order = shown_order(readings) or context.spelling.date_order or self.usual_order
+        table = pl.DataFrame(
+            [[day for day, _ in readings], [month for _, month in readings]],
+            schema={"day-first": pl.Date, "month-first": pl.Date},
+            orient="col",
+        ).with_columns(cell=distinct, years=years)
+        rows = text.to_frame("cell").join(table, on="cell", how="left", maintain_order="left")
+        date = rows[order or "day-first"].rename("date")
+        is_date = rows["day-first"].is_not_null() | rows["month-first"].is_not_null()
+        faults = [
+            Fault(
+                text.is_not_null() & ~is_date & rows["years"].is_null(),
+                "is neither a date nor a number of years",
+                "Write it like 2035-06-30, or like 9.5.",
+            ),
+            Fault(
+                is_date & date.is_null(),
+                f"is not {order}, as the other dates are",
+                "Write it like 2035-06-30.",
+            ),
+        ]
+        if not order:
+            two_ways = rows["day-first"] != rows["month-first"]
+            faults.append(Fault(two_ways, "could have the day first or the month first", _DATE_ORDER_MEND))
+        return Parsed(pl.DataFrame([date, rows["years"]]).to_struct(), faults)

@@ -1,0 +1,126 @@
+"""Numbers as people write them: separators, currency signs, brackets and units."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from macropru.inputs.reader.cells import Context, Fault, without_nothing
+
+CURRENCY_CODES = "USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|CNY|HKD|SGD|KRW|TWD|INR|BRL|MXN|ZAR"
+_CURRENCY = rf"(?:US|[CA])?\$|[€£¥₹₩]|{CURRENCY_CODES}"
+_SAME_CURRENCY = {"$": "USD", "US$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY"}
+_UNIT = r"(?i)\s*(%|bp)s?\s*\)?$"
+_DECIMAL_MEND = (
+    'Say which mark is the decimal one: --decimal point or --decimal comma, or decimal = "point" in system.toml.'
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """`units` holds "%" or "bp" where a cell carries one. A faulty cell's value is null."""
+
+    values: pl.Series
+    units: pl.Series
+    faults: list[Fault]
+
+
+def _digits(decimal: str, group: str) -> str:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{group}_]\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"
+    return rf"^[+-]?(?:{grouped}|\d*)(?:[{decimal}]\d*)?(?:[eE][+-]?\d+)?$"
+
+
+def _readings(text: pl.Series) -> pl.DataFrame:
+    """Each cell's value if the decimal mark is a point, and if it is a comma."""
+    cell, body = pl.col("cell"), pl.col("body")
+    bare = (
+        cell.str.replace(r"(?i)\s*(%|bps?)\s*(\)?)$", "$2")
+        .str.replace(_CURRENCY, "")
+        .str.replace_all("[−–]", "-")
+        .str.strip_chars()
+        .str.replace(r"^\(\s*(.*?)\s*\)$", "-$1")
+        .str.replace(r"^(.*\d)-$", "-$1")
+        .str.replace(r"^([+-])\s+", "$1")
+    )
+    grouped = pl.when(~bare.str.contains("_", literal=True)).then(bare.str.replace_all(r"[\s'’]", "_"))
+
+    def reading(decimal: str, group: str) -> pl.Expr:
+        number = body.str.replace_all(f"[{group}_]", "").str.replace(",", ".").cast(pl.Float64, strict=False)
+        return pl.when(body.str.contains(_digits(decimal, group)) & number.is_finite()).then(number)
+
+    return (
+        without_nothing(text)
+        .to_frame("cell")
+        .with_columns(body=grouped)
+        .select(
+            # An accountant's dash keeps its currency sign: "$ -".
+            blank=cell.is_null() | (body == "-").fill_null(False),
+            point=reading(".", ","),
+            comma=reading(",", "."),
+            unit=cell.str.extract(_UNIT).str.to_lowercase(),
+            currency=cell.str.extract(_CURRENCY, 0).replace(_SAME_CURRENCY),
+        )
+    )
+
+
+def _plain(cells: pl.Series, separator: str) -> pl.Series | None:
+    """The quick way, for a column that holds nothing but ordinary numbers."""
+    if separator == ";" and not cells.dtype.is_numeric():
+        return None
+    values = cells.cast(pl.Float64, strict=False).fill_nan(None)
+    return values if values.null_count() == cells.null_count() and values.is_finite().all() else None
+
+
+def _shown_mark(readings: pl.DataFrame) -> str:
+    points = (readings["point"].is_not_null() & readings["comma"].is_null()).sum()
+    commas = (readings["comma"].is_not_null() & readings["point"].is_null()).sum()
+    return "" if points == commas == 0 else "point" if points >= commas else "comma"
+
+
+def table_decimal_mark(columns: list[pl.Series], separator: str) -> str:
+    """The decimal mark that a table's numbers show between them, if they need one and agree."""
+    written = [column for column in columns if column.dtype == pl.String]
+    if all(_plain(column, separator) is not None for column in written):
+        return ""
+    marks = {_shown_mark(_readings(column.unique())) for column in written} - {""}
+    return marks.pop() if len(marks) == 1 else ""
+
+
+def read_numbers(cells: pl.Series, context: Context) -> Numbers:
+    """The column's own cells settle the decimal mark; then the table's; then the user's setting."""
+    may_group_by_points = "comma" in (context.table_decimal, context.spelling.decimal)
+    if cells.dtype.is_numeric() or not may_group_by_points:
+        values = _plain(cells, context.separator)
+        if values is not None:
+            return Numbers(values, pl.repeat(None, len(cells), dtype=pl.String, eager=True), [])
+
+    readings = _readings(cells)
+    mark = _shown_mark(readings) or context.table_decimal or context.spelling.decimal
+    two_ways = (readings["point"] != readings["comma"]).fill_null(False)
+    has_point = cells.cast(pl.String).str.contains(".", literal=True).fill_null(False)
+    if not mark:
+        ambiguous = two_ways & (~has_point | (context.separator == ";"))
+    else:
+        # Where points are the norm, one stray "12,5" must not turn every 1.234 into a thousand.
+        doubt = mark == "comma" and context.separator in ("", ",") and context.spelling.decimal != "comma"
+        ambiguous = two_ways & has_point & doubt
+    values = readings[mark or "point"]
+    unreadable = readings["point"].is_null() & readings["comma"].is_null() & ~readings["blank"]
+    other_mark = values.is_null() & ~unreadable & ~readings["blank"]
+    faults = [
+        Fault(unreadable, "is not a number", "Write digits, like 1234.5."),
+        Fault(ambiguous, "could be read with a decimal mark or with a thousands separator", _DECIMAL_MEND),
+        Fault(
+            other_mark,
+            f"does not use the decimal {mark} of the other rows",
+            "Use one decimal mark throughout.",
+        ),
+        *_mixed_currencies(readings["currency"]),
+    ]
+    return Numbers(values.set(ambiguous, None), readings["unit"], faults)
+
+
+def _mixed_currencies(signs: pl.Series) -> list[Fault]:
+    if signs.drop_nulls().n_unique() < 2:
+        return []
+    usual = signs.drop_nulls().mode().sort()[0]
+    return [Fault(signs != usual, f"is not in {usual}, as other rows are", "Convert all to one currency.")]

@@ -1,0 +1,70 @@
+"""What a table must and may hold, and how its headers are matched to that."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from macropru.core.wording import name_key
+from macropru.inputs.reader.cells import Kind
+from macropru.inputs.reader.numbers import CURRENCY_CODES
+
+_UNIT = re.compile(r"[\s_]*[(\[]?\s*(?:in\s+)?(%|(?<![a-z])(?:pct|per\s?cent|bps?))\s*[)\]]?$", re.IGNORECASE)
+_HARMLESS = re.compile(rf"\s*[(\[]\s*(?:in\s+)?(?:years|yrs|[$€£¥]|{CURRENCY_CODES})\s*[)\]]$", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Column:
+    """`needed` columns must be there, and filled unless they are `blank_ok`. Earlier synonyms win."""
+
+    name: str
+    kind: Kind
+    needed: bool = False
+    blank_ok: bool = False
+    synonyms: tuple[str, ...] = ()
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return [header_key(name) for name in (self.name, *self.synonyms)]
+
+    def places_in(self, keys: Sequence[str]) -> list[int]:
+        """Where the best of its names stands in a header; more than once if the header repeats it."""
+        best = next((key for key in self.keys if key in keys), None)
+        return [place for place, key in enumerate(keys) if key == best]
+
+
+@dataclass(frozen=True)
+class Schema:
+    """One layout of a table.
+
+    summed     the column that a total row adds up
+    unread     known columns that nothing reads
+    telltales  headers that mark a publisher's layout. With three of them a file is taken to be in it, so
+               that a column which it lacks is an error, and it never passes for a plainer layout.
+    """
+
+    name: str
+    columns: tuple[Column, ...]
+    summed: str = ""
+    unread: tuple[str, ...] = ()
+    telltales: tuple[str, ...] = ()
+    may_be_empty: bool = False
+
+    def is_marked_by(self, keys: Sequence[str]) -> bool:
+        return sum(header_key(telltale) in keys for telltale in self.telltales) >= 3
+
+    def missing_from(self, keys: Sequence[str]) -> list[Column]:
+        return [column for column in self.columns if column.needed and not column.places_in(keys)]
+
+    def matches_in(self, keys: Sequence[str]) -> int:
+        return sum(bool(column.places_in(keys)) for column in self.columns)
+
+
+def header_key(header: str) -> str:
+    """A header without its unit, case, spacing or full stops."""
+    return name_key(_UNIT.sub("", _HARMLESS.sub("", header.strip().strip("\ufeff\u200b")))).replace(".", "")
+
+
+def header_unit(header: str) -> str:
+    unit = _UNIT.search(header.strip())
+    return "" if unit is None else "bp" if unit[1].lower().startswith("bp") else "%"

@@ -1,0 +1,19 @@
+"""A grid of cells, whatever it was stored in."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`name` is how messages refer to it.
+
+    Frames and Parquet files bring their `header` and may hold typed columns. In CSV files and workbooks
+    every cell is text, and the header is a row that is yet to be found. `separator` is set for CSV.
+    """
+
+    name: str
+    cells: pl.DataFrame
+    header: tuple[str, ...] | None = None
+    separator: str = ""

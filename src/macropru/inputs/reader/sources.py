@@ -1,0 +1,95 @@
+"""Any source of one table, opened as a sheet."""
+
+import hashlib
+import io
+import os
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import polars as pl
+
+from macropru.core.errors import refuse
+from macropru.core.wording import listed, name_key
+from macropru.inputs.reader.delimited import delimited_sheet
+from macropru.inputs.reader.findings import Findings
+from macropru.inputs.reader.sheet import Sheet
+from macropru.inputs.reader.text import as_utf8, read_bytes
+from macropru.inputs.reader.workbook import Workbook
+
+TableSource = str | os.PathLike[str] | pd.DataFrame | pl.DataFrame | pl.LazyFrame
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".gz", ".zip", *WORKBOOK_SUFFIXES)
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_HASHED_AT_ONCE = 200_000
+
+
+def table_stem(path: Path) -> str:
+    """A file's name without the endings that say how it is stored: "Acme S.A..csv.gz" is "Acme S.A."."""
+    while path.suffix.lower() in TABLE_SUFFIXES:
+        path = path.with_suffix("")
+    return path.name
+
+
+def open_file(path: Path, name: str, table: str, findings: Findings) -> Sheet:
+    """The table in a file, whose format is told by its content."""
+    content = read_bytes(path, name, findings)
+    if content.startswith(_WORKBOOK_STARTS):
+        return _sheet_for(table, Workbook(content, name))
+    if content.startswith(b"PAR1"):
+        try:
+            frame = pl.read_parquet(io.BytesIO(content))
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
+            raise refuse("is a damaged Parquet file", "Write it again.", name) from None
+        return Sheet(name, frame, header=tuple(frame.columns))
+    return delimited_sheet(as_utf8(content, name, findings), name)
+
+
+def _sheet_for(table: str, workbook: Workbook) -> Sheet:
+    titles = [title for title in workbook.sheet_names if name_key(title) == table] or workbook.sheet_names
+    sheets = [workbook.sheet(title) for title in titles]
+    filled = [sheet for sheet in sheets if sheet.cells.width > 1] or sheets[:1]  # one column is a cover note
+    if len(filled) != 1:
+        raise refuse(
+            f"has several sheets ({listed(titles)}), and none is named {table}",
+            f"Name the one to read {table}.",
+            workbook.name,
+        )
+    return filled[0]
+
+
+def open_frame(frame: object, table: str, findings: Findings) -> Sheet:
+    name = f"the {table} frame"
+    if isinstance(frame, pl.LazyFrame):
+        frame = frame.collect()
+    if isinstance(frame, pd.DataFrame):
+        frame = frame.reset_index([level for level in frame.index.names if level and level not in frame] or [])
+        header = tuple(map(str, frame.columns))
+        cells = pl.DataFrame({str(place): _from_pandas(frame.iloc[:, place]) for place in range(len(header))})
+    elif isinstance(frame, pl.DataFrame):
+        header, cells = tuple(frame.columns), frame
+    else:
+        raise refuse(f"a {type(frame).__name__} is not a table", "Give a path, or a pandas or Polars frame.", table)
+    findings.hashes[name] = _frame_hash(header, cells)
+    return Sheet(name, cells, header=header)
+
+
+def _from_pandas(column: "pd.Series[Any]") -> pl.Series:
+    if column.dtype == object or isinstance(column.dtype, pd.CategoricalDtype):
+        return pl.from_pandas(column.astype("string"))  # they may mix numbers, dates and text
+    return pl.from_pandas(column)
+
+
+def _frame_hash(header: tuple[str, ...], cells: pl.DataFrame) -> str:
+    digest = hashlib.sha256("\n".join(header).encode())
+    for part in cells.select(name for name, dtype in cells.schema.items() if is_plain(dtype)).iter_slices(
+        _HASHED_AT_ONCE
+    ):
+        digest.update(part.write_csv(include_header=False).encode())
+    return digest.hexdigest()
+
+
+def is_plain(dtype: pl.DataType) -> bool:
+    """Whether a column's values can be written as text."""
+    return not (dtype.is_nested() or dtype in (pl.Object, pl.Binary, pl.Duration))

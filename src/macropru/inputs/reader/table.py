@@ -1,0 +1,101 @@
+"""Read a sheet by a schema."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from macropru.core.errors import ROWS_IN_FULL, Problem, refuse
+from macropru.core.wording import warning
+from macropru.inputs.reader.body import ROW, data_rows, without_totals
+from macropru.inputs.reader.cells import Context, Fault, Spelling
+from macropru.inputs.reader.findings import FileRead, Findings
+from macropru.inputs.reader.header import find_header, passed_over
+from macropru.inputs.reader.numbers import table_decimal_mark
+from macropru.inputs.reader.schema import Column, Schema, header_unit
+from macropru.inputs.reader.sheet import Sheet
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`rows` has `row` and every column of the schema, typed. Absent columns and faulty cells are null.
+
+    `labels` maps the columns that the source has to its own headers.
+    """
+
+    name: str
+    schema: Schema
+    rows: pl.DataFrame
+    labels: dict[str, str]
+    findings: Findings
+
+    def reject(self, column: str, fault: Fault, cells: pl.Series | None = None) -> None:
+        """Record a problem, if any row has the fault. It quotes `cells`, or else the column's values."""
+        where = fault.where.fill_null(False)
+        if not where.any():
+            return
+        shown = (self.rows[column] if cells is None else cells).filter(where).head(ROWS_IN_FULL)
+        label = self.labels.get(column, column)
+        rows = self.rows[ROW].filter(where).to_list()
+        self.findings.problems.append(
+            Problem(fault.cause, fault.mend, self.name, label, rows, shown.cast(pl.String).to_list())
+        )
+
+    def is_rejected(self, column: str) -> pl.Series:
+        """Which of a column's nulls are faulty cells, already reported, and not blank ones."""
+        place = (self.name, self.labels.get(column))
+        rows = [row for p in self.findings.problems if (p.source, p.column) == place for row in p.rows]
+        return self.rows[ROW].is_in(rows)
+
+    def note(self, text: str, *, warn: bool = False) -> None:
+        note = f"{self.name}: {text}"
+        self.findings.notes.append(warning(note) if warn else note)
+
+
+def read_table(sheet: Sheet, schemas: Sequence[Schema], spelling: Spelling, findings: Findings) -> Table:
+    """Read a sheet by the first schema that its header fits.
+
+    Bad rows go to `findings` and reading goes on. Only a sheet that holds no usable table raises.
+    """
+    header = find_header(sheet, schemas)
+    schema, places = header.schema, header.places
+    findings.notes += [warning(f"{sheet.name}: {sentence}") for sentence in passed_over(header)]
+
+    cells = data_rows(sheet, header, findings)
+    numeric = [cells[str(places[c.name])] for c in schema.columns if c.kind.numeric and c.name in places]
+    context = Context(spelling, "", sheet.separator, table_decimal_mark(numeric, sheet.separator))
+    if context.table_decimal == "comma":
+        findings.notes.append(f"{sheet.name}: numbers were read with a decimal comma.")
+    cells = without_totals(cells, sheet, header, context, findings)
+    if cells.is_empty() and not schema.may_be_empty:
+        raise refuse("the table is empty: it has a header and no rows", "Add at least one row.", sheet.name)
+
+    labels = {name: header.labels[place] for name, place in places.items()}
+    findings.files.append(FileRead(sheet.name, schema.name, cells.height, labels))
+    table = Table(sheet.name, schema, cells.select(ROW), labels, findings)
+    columns = [
+        _parse(table, column, cells[str(places[column.name])], context) if column.name in places else _absent(column)
+        for column in schema.columns
+    ]
+    return replace(table, rows=table.rows.with_columns(columns))
+
+
+def _absent(column: Column) -> pl.Expr:
+    dtype = column.kind.parse(pl.Series(dtype=pl.String), Context()).values.dtype
+    return pl.lit(None, dtype).alias(column.name)
+
+
+def _parse(table: Table, column: Column, cells: pl.Series, context: Context) -> pl.Expr:
+    label = table.labels[column.name]
+    parsed = column.kind.parse(cells, replace(context, header_unit=header_unit(label)))
+    faulty = pl.repeat(False, len(cells), eager=True)
+    for fault in parsed.faults:
+        table.reject(column.name, fault, cells)
+        faulty |= fault.where.fill_null(False)
+    if column.needed and not column.blank_ok:
+        blank = parsed.values.is_null() & ~faulty
+        table.reject(column.name, Fault(blank, "is empty", "Fill it in, or delete the row."), cells)
+    for text in parsed.warnings:
+        table.note(f"the column {label} {text}.", warn=True)
+    values = pl.when(~faulty).then(parsed.values) if faulty.any() else pl.lit(parsed.values)
+    return values.alias(column.name)

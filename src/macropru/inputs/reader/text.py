@@ -1,0 +1,94 @@
+"""Bytes on disk to UTF-8 text."""
+
+import codecs
+import gzip
+import hashlib
+import io
+import zipfile
+import zlib
+from pathlib import Path
+
+from macropru.core.errors import refuse
+from macropru.inputs.reader.findings import Findings
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAVE_AS_UTF8 = 'Save it again as UTF-8 (in Excel, "CSV UTF-8").'
+
+
+def read_bytes(path: Path, name: str, findings: Findings) -> bytes:
+    """A file's content, unpacked if it is gzip or a zip of one file. Its hash goes on record."""
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise refuse(f"cannot be read ({error.strerror})", "Check the path and its permissions.", name) from None
+    findings.hashes[name] = hashlib.sha256(content).hexdigest()
+    try:
+        if content.startswith(b"\x1f\x8b"):
+            return gzip.decompress(content)
+        if path.suffix.lower() == ".zip":
+            return _only_member(content, name)
+    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
+        raise refuse(f"cannot be unpacked ({error})", "Unpack it yourself, or copy it again.", name) from None
+    return content
+
+
+def _only_member(content: bytes, name: str) -> bytes:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        members = [m for m in archive.namelist() if not m.endswith("/") and not m.startswith("__MACOSX/")]
+        if len(members) != 1:
+            raise refuse(f"holds {len(members)} files, where one table was expected", "Unpack it first.", name)
+        return archive.read(members[0])
+
+
+def as_utf8(content: bytes, name: str, findings: Findings) -> bytes:
+    """Text in any usual encoding, as UTF-8 with no mark and with Unix line endings."""
+    encoding = _wide_encoding(content)
+    if encoding is None:
+        content = content.removeprefix(codecs.BOM_UTF8)
+        if b"\0" in content.rstrip(b"\0"):
+            raise refuse("is not text", "Give a CSV, Excel or Parquet file.", name)
+        if not _is_utf8(content):
+            encoding = _legacy_encoding(content, name)
+            findings.notes.append(f"{name} is not UTF-8 and was read as {encoding}. Check its accented names.")
+    if encoding is not None:
+        try:
+            content = content.decode(encoding).encode()
+        except UnicodeError:
+            raise refuse(f"is damaged: it starts as {encoding} and breaks off", _SAVE_AS_UTF8, name) from None
+    if b"\r" in content:
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return content.rstrip(b"\0\x1a")
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    if marked := next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None):
+        return marked
+    even, odd = content[0:400:2].count(0), content[1:400:2].count(0)
+    if abs(even - odd) > len(content[:400]) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _is_utf8(content: bytes) -> bool:
+    try:
+        return content.isascii() or bool(content.decode())
+    except UnicodeDecodeError:
+        return False
+
+
+def _legacy_encoding(content: bytes, name: str) -> str:
+    """Windows-1252 where accents stand among plain letters; a detector misjudges so little evidence."""
+    from charset_normalizer import from_bytes
+
+    sample = b"\n".join([line for line in content.splitlines() if not line.isascii()][:2000])
+    runs_of_three = any(min(sample[i : i + 3]) > 127 for i in range(len(sample) - 2))
+    if not runs_of_three and not set(sample) & set(b"\x81\x8d\x8f\x90\x9d"):
+        return "Windows-1252"
+    if (best := from_bytes(sample).best()) is None:
+        raise refuse("is in an encoding that cannot be told", _SAVE_AS_UTF8, name)
+    return best.encoding

@@ -1,0 +1,40 @@
+"""A workbook's sheets as grids."""
+
+import fastexcel
+import polars as pl
+
+from macropru.core.errors import InputError, refuse
+from macropru.inputs.reader.sheet import Sheet
+
+
+class Workbook:
+    def __init__(self, content: bytes, name: str) -> None:
+        self.name = name
+        try:
+            self._reader = fastexcel.read_excel(content)
+        except fastexcel.FastExcelError:
+            raise self._unreadable() from None
+        self.sheet_names: list[str] = self._reader.sheet_names
+
+    def sheet(self, title: str) -> Sheet:
+        try:
+            as_text = self._reader.load_sheet(title, header_row=None, skip_rows=0, dtypes="string")
+            batch, errors = as_text.to_arrow_with_errors()
+            numbers = self._reader.load_sheet(title, header_row=None, skip_rows=0, dtypes="float").to_polars()
+        except fastexcel.FastExcelError:
+            raise self._unreadable() from None
+        columns = [_in_full(text, number) for text, number in zip(pl.DataFrame(batch), numbers, strict=True)]
+        for error in errors.errors if errors else []:
+            row, place = error.offset_position
+            # Left blank, a failed formula would pass for a cell that the user meant to leave out.
+            columns[place][row] = "#N/A" if "(NA)" in error.detail else "#ERROR!"
+        return Sheet(f"{self.name}[{title}]", pl.DataFrame(columns))
+
+    def _unreadable(self) -> InputError:
+        return refuse("cannot be opened as a workbook", "Remove any password, and save it again as .xlsx.", self.name)
+
+
+def _in_full(text: pl.Series, number: pl.Series) -> pl.Series:
+    """The text of a number stops at nine decimals; put back the digits that it lost."""
+    rounded = (text.cast(pl.Float64, strict=False) != number) & number.is_finite()
+    return pl.select(pl.when(rounded).then(number.cast(pl.String)).otherwise(text).alias(text.name)).to_series()

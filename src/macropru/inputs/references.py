@@ -1,0 +1,30 @@
+"""Check the names by which one table refers to the rows of another."""
+
+import polars as pl
+
+from macropru.core.names import Names
+from macropru.core.wording import name_key, suggest
+from macropru.inputs.reader.cells import Fault
+from macropru.inputs.reader.table import Table
+
+_SUGGESTIONS = 50
+
+
+def ids_in(table: Table, column: str, known: Names, cause: str, mend: str) -> pl.Series:
+    """The id of each cell. A name that is not known is a problem, and gets a null."""
+    cells = table.rows[column]
+    ids = {name: known.id_of(name) for name in cells.drop_nulls().unique().sort()}
+    unknown = [name for name, place in ids.items() if place is None]
+    for name in unknown[:_SUGGESTIONS]:
+        table.reject(column, Fault(cells == name, cause, f"{suggest(name, known.names)} {mend}".strip()))
+    if rest := unknown[_SUGGESTIONS:]:
+        table.reject(column, Fault(cells.is_in(rest), cause, mend))
+    return cells.replace_strict(ids, default=None, return_dtype=pl.UInt32)
+
+
+def reject_repeats(table: Table, column: str, keys: pl.Series | None = None) -> None:
+    """Refuse two rows for one thing. `keys` says which are the same, where names alone do not."""
+    if keys is None:
+        keys = pl.Series([name and name_key(name) for name in table.rows[column]], dtype=pl.String)
+    repeated = keys.is_duplicated() & keys.is_not_null()
+    table.reject(column, Fault(repeated, "has more than one row", "Keep one row for it."))

@@ -1,0 +1,39 @@
+"""A scenario from a built-in name or a TOML file."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from macropru.core.errors import refuse
+from macropru.core.scenario import BUILT_IN_SCENARIOS, SHOCKS_BY_NAME, Scenario, with_inputs
+from macropru.core.wording import listed, name_key, quoted
+from macropru.inputs.reader.findings import Findings
+from macropru.inputs.toml_file import read_settings
+
+
+def read_scenario(source: str | os.PathLike[str], **overrides: Any) -> Scenario:
+    """A built-in scenario, or the one in a TOML file.
+
+    An override replaces the key of its name. In `spreads`, `prices` and `shock_institution` it replaces
+    only the entries that it names.
+    """
+    path, findings = Path(source), Findings()
+    if path.is_file():
+        base = read_settings(path, Scenario, findings)
+    elif (name := str(source).lower()) in BUILT_IN_SCENARIOS:
+        base = BUILT_IN_SCENARIOS[name]
+    else:
+        raise refuse(
+            f"{quoted(str(source), 200)} is neither a file nor a built-in scenario",
+            f"Give the path of a TOML file, or {listed([*BUILT_IN_SCENARIOS], last='or')}.",
+        )
+    given = Scenario(**overrides)
+    shocks = dict(base) | {key: getattr(given, key) for key in given.model_fields_set}
+    shocks |= {key: _merged(getattr(base, key), getattr(given, key)) for key in SHOCKS_BY_NAME}
+    return with_inputs(Scenario(**shocks), findings.hashes)
+
+
+def _merged(base: Mapping[str, float], given: Mapping[str, float]) -> dict[str, float]:
+    replaced = {name_key(name) for name in given}
+    return {name: size for name, size in base.items() if name_key(name) not in replaced} | dict(given)

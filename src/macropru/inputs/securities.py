@@ -1,0 +1,112 @@
+"""Gather lots into securities, and give each security one class."""
+
+import polars as pl
+
+from macropru.core.identifiers import CUSIP, ISIN, security_key
+from macropru.core.names import Names
+from macropru.core.wording import count, listed, quoted, warning
+from macropru.inputs.class_rules import ISSUER_RULES, RULE, SECURITIES_TABLE, STATED
+from macropru.inputs.holdings.plain import ASSET, CLASS_COLUMN, DURATION_COLUMN
+from macropru.inputs.markets import class_ids
+from macropru.inputs.reader.findings import Findings
+from macropru.inputs.reader.schema import Schema
+from macropru.inputs.reader.table import Table
+from macropru.inputs.references import reject_repeats
+
+SECURITIES = Schema("securities", (ASSET, CLASS_COLUMN, DURATION_COLUMN), may_be_empty=True)
+_OVERRIDE_TYPES = {"key": pl.String, "own_class": pl.UInt32, "own_duration": pl.Float64}
+
+
+def overrides_of(table: Table | None, classes: Names | None) -> pl.DataFrame:
+    """The `securities` table, whose classes and durations overrule every file and rule."""
+    if table is None or classes is None:
+        return pl.DataFrame(schema=_OVERRIDE_TYPES)
+    overrides = table.rows.select(
+        key=security_key(pl.col("asset")), own_class=class_ids(table, classes), own_duration="duration"
+    )
+    reject_repeats(table, "asset", overrides["key"])
+    return overrides
+
+
+def identify(identifiers: pl.Series) -> tuple[pl.DataFrame, pl.Series]:
+    """The securities (asset, key) in the order of their keys, and each lot's id among them."""
+    written = pl.col("written")
+    spellings = (
+        identifiers.unique()
+        .to_frame("written")
+        .with_columns(key=security_key(written))
+        .with_columns(
+            # An ISIN that nobody also writes as a CUSIP keeps its spelling.
+            asset=pl.when(written.str.contains(ISIN)).then(written).otherwise("key"),
+            security_id=(pl.col("key").rank("dense") - 1).cast(pl.UInt32),
+        )
+        .sort("key", pl.col("asset").str.len_bytes(), "asset")
+    )
+    place = identifiers.cast(pl.Enum(spellings["written"])).to_physical()
+    securities = spellings.filter(pl.col("key").is_first_distinct()).select("asset", "key")
+    return securities, spellings["security_id"].gather(place)
+
+
+def classify(
+    securities: pl.DataFrame,
+    lots: pl.DataFrame,
+    overrides: pl.DataFrame,
+    class_of_rule: dict[str, int],
+    findings: Findings,
+) -> pl.DataFrame:
+    """The securities with their name, class_id, class_rule and own_duration."""
+    if len(unheld := overrides.join(securities, on="key", how="anti")["key"].sort()):
+        names = listed([*map(quoted, unheld)], 5)
+        findings.notes.append(warning(f"nobody holds {names}, which the securities table lists."))
+    evidence = lots.group_by("security_id").agg(pl.col("rule").min(), pl.col("name").min()).sort("security_id")
+    described = (
+        securities.hstack(evidence)
+        .join(_stated_classes(lots, securities, findings), on="security_id", how="left", maintain_order="left")
+        .join(overrides, on="key", how="left", maintain_order="left")
+    )
+    derived = _with_issuer_evidence(described)
+    return described.select(
+        "asset",
+        "key",
+        "name",
+        "own_duration",
+        class_id=pl.coalesce(
+            "own_class",
+            "stated_class",
+            derived.cast(pl.String).replace_strict(class_of_rule, return_dtype=pl.UInt32),
+        ),
+        class_rule=pl.when(pl.col("own_class").is_not_null())
+        .then(pl.lit(SECURITIES_TABLE, RULE))
+        .when(pl.col("stated_class").is_not_null())
+        .then(pl.lit(STATED, RULE))
+        .otherwise(derived),
+    )
+
+
+def _stated_classes(lots: pl.DataFrame, securities: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    """Where rows state different classes for a security, the one under which most of it is held."""
+    votes = (
+        lots.select("security_id", "stated_class", "value")
+        .drop_nulls("stated_class")
+        .group_by("security_id", "stated_class")
+        .agg(pl.col("value").sum().round_sig_figs(10))
+        .sort("security_id", "value", "stated_class", descending=[False, True, False])
+    )
+    wins = votes["security_id"].is_first_distinct()
+    if len(disputed := securities["asset"].gather(votes["security_id"].filter(~wins).unique().sort())):
+        findings.notes.append(
+            warning(
+                f"rows state different classes for {count(len(disputed), 'security', 'securities')} "
+                f"({listed([*map(quoted, disputed)], 5)}). A security has one class, so each took the one "
+                "under which most of it is held. Settle it in a securities table, or rename the assets."
+            )
+        )
+    return votes.filter(wins).drop("value")
+
+
+def _with_issuer_evidence(securities: pl.DataFrame) -> pl.Series:
+    """Each security's rule, or a better one from the issuer: the first six characters of a CUSIP."""
+    key, rule = pl.col("key"), pl.col("rule")
+    issuer = pl.when(key.str.contains(CUSIP)).then(key.str.slice(0, 6)).otherwise(key)
+    of_issuer = rule.cast(pl.String).replace_strict(ISSUER_RULES, default=None).cast(RULE).min().over(issuer)
+    return securities.select(pl.when(of_issuer < rule).then(of_issuer).otherwise(rule)).to_series()

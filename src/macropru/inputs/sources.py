@@ -1,0 +1,141 @@
+"""Find a system's tables: in a folder, in one workbook, or as the caller gave them."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from macropru.core.errors import Problem, refuse
+from macropru.core.wording import listed, name_key, nearest, warning
+from macropru.inputs.reader.findings import Findings
+from macropru.inputs.reader.sheet import Sheet
+from macropru.inputs.reader.sources import (
+    TABLE_SUFFIXES,
+    WORKBOOK_SUFFIXES,
+    TableSource,
+    open_file,
+    open_frame,
+    table_stem,
+)
+from macropru.inputs.reader.text import read_bytes
+from macropru.inputs.reader.workbook import Workbook
+
+TABLES = ("institutions", "holdings", "markets", "securities")
+SETTINGS_FILE = "system.toml"
+_LEFT_BY_THE_DESKTOP = ("thumbs.db", "desktop.ini", "__macosx")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A table that is yet to be opened. `owner` is the institution that a holdings file is named after."""
+
+    open: Callable[[], Sheet]
+    owner: str | None = None
+
+
+Sources = dict[str, list[Source]]
+
+
+def find_sources(path: Path | None, given: Mapping[str, TableSource | None], findings: Findings) -> Sources:
+    """The sources of each table that there is. One that the caller gives replaces the system's."""
+    sources: Sources = {}
+    for table, source in given.items():
+        if isinstance(source, str | os.PathLike):
+            sources[table] = _at(Path(source), table, findings)
+        elif source is not None:
+            sources[table] = [Source(partial(open_frame, source, table, findings))]
+    if path is None:
+        return sources
+    wanted = [table for table in TABLES if table not in sources]
+    if path.is_dir():
+        return sources | _in_folder(path, wanted, findings)
+    if not path.exists():
+        raise refuse("does not exist", "Check the path.", str(path))
+    if path.suffix.lower() not in WORKBOOK_SUFFIXES:
+        mend = "Give the folder that holds institutions and holdings. `macropru init DIR` writes an example."
+        raise refuse("is one file, and a system is a folder of tables or a workbook", mend, str(path))
+    return sources | _in_workbook(path, wanted, findings)
+
+
+def settings_file(path: Path) -> Path | None:
+    """`system.toml` in a system's folder, or beside its workbook. Notepad may have added `.txt`."""
+    folder = path if path.is_dir() else path.parent
+    names = (SETTINGS_FILE, SETTINGS_FILE + ".txt")
+    return next((entry for entry in _entries(folder) if entry.name.lower() in names), None)
+
+
+def holds_a_system(file: Path) -> bool:
+    """Whether a file is a workbook with a whole system, and not one table."""
+    if file.suffix.lower() not in WORKBOOK_SUFFIXES:
+        return False
+    titles = Workbook(read_bytes(file, file.name, Findings()), file.name).sheet_names
+    return {"institutions", "holdings"} <= {name_key(title) for title in titles}
+
+
+def table_beside(folder: Path, table: str) -> Path | None:
+    return next((e for e in _entries(folder) if _is_table_file(e) and name_key(table_stem(e)) == table), None)
+
+
+def _entries(folder: Path) -> list[Path]:
+    try:
+        entries = sorted(folder.iterdir())
+    except OSError as error:
+        raise refuse(f"cannot be listed ({error.strerror})", "Check the path.", str(folder)) from None
+    return [e for e in entries if not e.name.startswith((".", "~$")) and e.name.lower() not in _LEFT_BY_THE_DESKTOP]
+
+
+def _is_table_file(path: Path) -> bool:
+    return path.suffix.lower() in TABLE_SUFFIXES and not path.is_dir()
+
+
+def _in_folder(folder: Path, wanted: list[str], findings: Findings) -> Sources:
+    entries = {e: table_stem(e) for e in _entries(folder) if _is_table_file(e) or e.is_dir()}
+    workbooks = [entry for entry in entries if entry.suffix.lower() in WORKBOOK_SUFFIXES]
+    if len(workbooks) == 1 and not {name_key(stem) for stem in entries.values()} & set(TABLES):
+        return _in_workbook(workbooks[0], wanted, findings)
+    chosen = _choose({entry.name: stem for entry, stem in entries.items()}, wanted, str(folder), findings)
+    return {table: _at(folder / name, table, findings) for table, name in chosen.items()}
+
+
+def _in_workbook(path: Path, wanted: list[str], findings: Findings) -> Sources:
+    workbook = Workbook(read_bytes(path, path.name, findings), path.name)
+    chosen = _choose({title: title for title in workbook.sheet_names}, wanted, path.name, findings)
+    return {table: [Source(partial(workbook.sheet, title))] for table, title in chosen.items()}
+
+
+def _choose(stems: Mapping[str, str], wanted: list[str], place: str, findings: Findings) -> dict[str, str]:
+    """The file or sheet that holds each table."""
+    chosen = {}
+    for table in wanted:
+        names = [name for name, stem in stems.items() if name_key(stem) == table]
+        if len(names) > 1:
+            findings.problems.append(Problem(f"{listed(names)} both give {table}", "Keep one.", place))
+        if names:
+            chosen[table] = names[0]
+    absent = [table for table in [*wanted, "system"] if table not in chosen]
+    for name, stem in stems.items():
+        if name_key(stem) not in TABLES and (like := nearest(stem, absent, 0.75)):
+            mend = f"Settings go in {SETTINGS_FILE}" if like == "system" else f"If it is {like}, rename it"
+            findings.notes.append(warning(f"{name} was not read. {mend}."))
+    return chosen
+
+
+def _at(path: Path, table: str, findings: Findings) -> list[Source]:
+    if table != "holdings" or not path.is_dir():
+        name = path.name if path.exists() else str(path)
+        return [Source(partial(open_file, path, name, table, findings))]
+
+    sources: dict[str, Source] = {}
+    for entry in _entries(path):
+        name, owner = f"{path.name}/{entry.name}", table_stem(entry)
+        if not _is_table_file(entry):
+            findings.notes.append(warning(f"{name} was not read: it is not a CSV, Excel or Parquet file."))
+        elif name_key(owner) in sources:
+            cause = f"is a second file for {owner}"
+            findings.problems.append(Problem(cause, "Keep one, so that nothing counts twice.", name))
+        else:
+            sources[name_key(owner)] = Source(partial(open_file, entry, name, table, findings), owner)
+    if not sources:
+        findings.problems.append(Problem("is empty", "Put one file an institution in it.", str(path)))
+    return list(sources.values())

@@ -1,0 +1,139 @@
+"""Read a system: institutions, their holdings, and the markets they sell in."""
+
+import datetime as dt
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+import polars as pl
+
+from macropru.core.errors import Problem, refuse
+from macropru.core.frozen import FrozenDict, freeze
+from macropru.core.money import Money
+from macropru.core.names import Names
+from macropru.core.system import System, SystemTables
+from macropru.inputs.holdings.lots import Holders, lots_of, read_holdings_table
+from macropru.inputs.institutions import INSTITUTIONS, institutions_of
+from macropru.inputs.markets import MARKETS, markets_of
+from macropru.inputs.positions import securities_and_positions
+from macropru.inputs.reader.findings import Findings
+from macropru.inputs.reader.schema import Schema
+from macropru.inputs.reader.sources import TableSource
+from macropru.inputs.reader.table import Table, read_table
+from macropru.inputs.securities import SECURITIES, overrides_of
+from macropru.inputs.sources import Sources, find_sources, settings_file
+from macropru.inputs.system_notes import system_notes
+from macropru.inputs.system_settings import SystemSettings
+from macropru.inputs.toml_file import read_settings
+
+
+def read_system(
+    path: str | os.PathLike[str] | None = None,
+    *,
+    holdings: TableSource | None = None,
+    institutions: TableSource | None = None,
+    markets: TableSource | None = None,
+    securities: TableSource | None = None,
+    as_of: dt.date | str | None = None,
+    currency: str | None = None,
+    unit: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    class_rules: Mapping[str, str] | None = None,
+) -> System:
+    """Read and check a system from a folder of tables, or from a workbook with a sheet a table.
+
+    A table given by name, as a path or a pandas or Polars frame, replaces the one at `path`; with
+    `holdings` and `institutions` no path is needed. The other arguments override `system.toml`.
+    Raises `InputError` with every problem in every table.
+    """
+    findings = Findings()
+    place = None if path is None else Path(path)
+    tables = {
+        "institutions": institutions,
+        "holdings": holdings,
+        "markets": markets,
+        "securities": securities,
+    }
+    sources = find_sources(place, tables, findings)
+    overrides = SystemSettings(
+        as_of=as_of,
+        currency=currency,
+        unit=unit,
+        decimal=decimal,
+        date_order=date_order,
+        class_rules=class_rules,
+    )
+    settings = settings_at(place, overrides, findings)
+    for table in ("institutions", "holdings"):
+        if table not in sources:
+            mend = f"Add {table}.csv, or a sheet of that name. `macropru init DIR` writes an example."
+            cause = f"the table {table} is missing"
+            findings.problems.append(Problem(cause, mend if place else f"Pass {table}=.", str(place or "")))
+
+    table_of_institutions = _read(sources, INSTITUTIONS, settings, findings)
+    listed = None if table_of_institutions is None else institutions_of(table_of_institutions)
+    holders = None if listed is None else Names(listed["institution"].to_list())
+    table_of_markets = _read(sources, MARKETS, settings, findings)
+    known_markets = markets_of(table_of_markets)
+    markets_failed = "markets" in sources and table_of_markets is None
+    classes = None if markets_failed else Names(known_markets["class"].to_list())
+    own = overrides_of(_read(sources, SECURITIES, settings, findings), classes)
+
+    lots = []
+    for source in sources.get("holdings", []):
+        with findings.carrying_on():
+            table_of_lots = read_holdings_table(source.open(), settings, findings)
+            lots.append(lots_of(table_of_lots, Holders(holders, source.owner), classes, settings))
+            del table_of_lots  # its text is most of the memory that a large system takes
+    findings.raise_problems()
+    assert listed is not None
+    name = settings.name or (place.resolve().name if place else "system")
+    return assemble(name, listed, known_markets, own, lots, settings, findings)
+
+
+def settings_at(place: Path | None, overrides: SystemSettings, findings: Findings) -> SystemSettings:
+    settings = SystemSettings()
+    if place is not None and (file := settings_file(place)) is not None:
+        with findings.carrying_on():
+            settings = read_settings(file, SystemSettings, findings)
+    return settings.model_copy(update={key: getattr(overrides, key) for key in overrides.model_fields_set})
+
+
+def _read(sources: Sources, schema: Schema, settings: SystemSettings, findings: Findings) -> Table | None:
+    for source in sources.get(schema.name, []):
+        with findings.carrying_on():
+            return read_table(source.open(), [schema], settings.spelling, findings)
+    return None
+
+
+def assemble(
+    name: str,
+    institutions: pl.DataFrame,
+    markets: pl.DataFrame,
+    overrides: pl.DataFrame,
+    lots: list[pl.DataFrame],
+    settings: SystemSettings,
+    findings: Findings,
+) -> System:
+    """A system from tables that have passed their own checks."""
+    if not any(part["value"].sum() for part in lots):
+        raise refuse("the holdings are empty: every value is zero", "Give each holding's market value.")
+    securities, positions = securities_and_positions(
+        pl.concat(lots, how="diagonal"), markets, overrides, settings, findings
+    )
+    tables = SystemTables(institutions, markets, securities, files_table(findings), positions)
+    money = Money(settings.unit, settings.currency)
+    notes = (*findings.notes, *system_notes(tables, money))
+    record, hashes = freeze(settings.record()), FrozenDict(findings.hashes)
+    return System(name, settings.as_of, money, notes, record, hashes, tables, settings.sample)
+
+
+def files_table(findings: Findings) -> pl.DataFrame:
+    def columns(labels: Mapping[str, str]) -> str:
+        return ", ".join(name if name == label else f"{label} as {name}" for name, label in labels.items())
+
+    return pl.DataFrame(
+        {"file": file.name, "layout": file.layout, "rows": file.rows, "columns": columns(file.labels)}
+        for file in findings.files
+    )

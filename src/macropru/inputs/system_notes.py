@@ -1,0 +1,72 @@
+"""What a reader should know about a system as a whole."""
+
+import polars as pl
+
+from macropru.core.breakdown import class_rules, duration_routes, institution_totals
+from macropru.core.classes import CLASS_DEFAULT, UNCLASSIFIED
+from macropru.core.money import Money
+from macropru.core.system import SystemTables
+from macropru.core.wording import listed, percent, warning
+from macropru.inputs.class_rules import DERIVED_RULES, NO_CLASS
+
+_SMALLEST_SYSTEM = 1e7
+_LARGEST_SYSTEM = 1e15
+_WILDEST_LEVERAGE = 500
+_MUCH_ASSUMED = 0.1
+
+
+def system_notes(tables: SystemTables, money: Money) -> list[str]:
+    return [*_on_size(tables, money), *_on_classes(tables, money), *_on_durations(tables, money)]
+
+
+def _on_size(tables: SystemTables, money: Money) -> list[str]:
+    totals = institution_totals(tables)
+    holdings, size = pl.col("holdings"), float(totals["holdings"].sum())
+    notes = []
+    if not _SMALLEST_SYSTEM <= size * money.scale <= _LARGEST_SYSTEM:
+        notes.append(
+            f'with the unit "{money.unit}", all holdings come to {money.in_words(size)}. Price impact '
+            "depends on the unit: if that size is wrong, set unit in system.toml, or --unit."
+        )
+    if empty := totals.filter(holdings == 0)["institution"].to_list():
+        notes.append(f"no holdings were found for {listed(empty)}, whose equity still counts in the system's.")
+    leverage = holdings / pl.col("equity")
+    odd = totals.filter(holdings > 0, ~leverage.is_between(1 / _WILDEST_LEVERAGE, _WILDEST_LEVERAGE))
+    if odd.height:
+        notes.append(
+            f"holdings and equity are more than {_WILDEST_LEVERAGE} times apart for "
+            f"{listed(odd['institution'].to_list())}. Check that both are in the same unit."
+        )
+    return [warning(note) for note in notes]
+
+
+def _on_classes(tables: SystemTables, money: Money) -> list[str]:
+    rules, rule = class_rules(tables), pl.col("class_rule")
+    notes = []
+    if derived := rules.filter(rule.is_in([*DERIVED_RULES]), rule != NO_CLASS)["share"].sum():
+        notes.append(
+            f"Rules gave the class of {percent(float(derived))} of value; the classes table shows each. "
+            "Overrule them with a securities table, a class column, or [class_rules] in system.toml."
+        )
+    if (unclassified := rules.filter(pl.col("class") == UNCLASSIFIED)).height:
+        amount = money.short(float(unclassified["holdings"].sum()))
+        notes.append(f"Holdings of {amount} have no class. They share one market, at the corporate price impact.")
+    return notes
+
+
+def _on_durations(tables: SystemTables, money: Money) -> list[str]:
+    routes = duration_routes(tables)
+    shares = "; ".join(
+        f"{route} {money.short(holdings)} ({percent(share)})"
+        for route, holdings, share in routes.select("duration_route", "holdings", "share").iter_rows()
+    )
+    notes = [f"Value by route to a duration: {shares}."]
+    assumed = routes.filter(pl.col("duration_route").str.starts_with(CLASS_DEFAULT), pl.col("mean_duration") != 0)
+    if (share := float(assumed["share"].sum())) > _MUCH_ASSUMED:
+        notes.append(
+            warning(
+                f"{percent(share)} of value has no duration of its own and took its class's default, which "
+                "is an assumption. Give durations in the holdings, a securities table or the markets table."
+            )
+        )
+    return notes

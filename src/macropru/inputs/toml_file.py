@@ -1,0 +1,30 @@
+"""Settings from a TOML file."""
+
+import re
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from macropru.core.errors import InputError, refuse
+from macropru.core.settings import Settings
+from macropru.inputs.reader.findings import Findings
+from macropru.inputs.reader.text import as_utf8, read_bytes
+
+Kind = TypeVar("Kind", bound=Settings)
+_SMART_QUOTES = re.compile("[“”„]")
+
+
+def read_settings(path: Path, kind: type[Kind], findings: Findings) -> Kind:
+    text = as_utf8(read_bytes(path, path.name, findings), path.name, findings).decode()
+    try:
+        values = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        quotes = "straight quotation marks, not curly ones" if _SMART_QUOTES.search(text) else "quotation marks"
+        mend = f'Write one key = value a line, with text and units in {quotes}: rates = "100bp".'
+        raise refuse(f"is not valid TOML: {error}", mend, path.name) from None
+    try:
+        return kind(**values)
+    except InputError as error:
+        placed = (replace(p, source=", ".join(filter(None, (path.name, p.source)))) for p in error.problems)
+        raise InputError(*placed) from None
