@@ -1,0 +1,1 @@
+"""The fire-sale stress test of Clerc, Gauthier and Birouk, after Greenwood, Landier and Thesmar."""

@@ -1,0 +1,128 @@
+"""A run in words: its finding, and what a reader must know to rely on it."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import polars as pl
+
+from macropru.core.arrays import Flags
+from macropru.core.classes import CLASS_DEFAULT, EQUITY
+from macropru.core.names import Names
+from macropru.core.scenario import Scenario
+from macropru.core.wording import count, listed, percent, warning
+from macropru.stress.assumptions import FIXED_BY_LINEAR, LEVERAGE
+from macropru.stress.fire_sale import FireSale
+from macropru.stress.indicators import market_table, unmet_sales
+from macropru.stress.shock import Sensitivities
+
+ASSET_SIDE = (
+    "Losses are on the asset side only, at market value. Liabilities and hedges are left out, and a rise in "
+    "rates lowers the value of a life insurer's liabilities too. A loss above equity is not an insolvency."
+)
+_NOT_FIRE_SALE_SHOCKS = ("guarantees", "downgrades", "surrenders")
+
+
+def finding(run: FireSale, scenario: Scenario, figures: Mapping[str, Any]) -> str:
+    money, institutions = run.system.money, len(run.equity)
+    direct, sales, spillover = figures["direct_loss"], figures["sales"], figures["spillover_loss"]
+    who, s = ("the institution", "s") if institutions == 1 else (f"the {institutions:,} institutions", "")
+    opening = f"With {scenario.describe()}, {who} {'gain' if direct < 0 else 'lose'}{s} "
+    opening += f"{money.short(abs(direct))} directly"
+    if sales == 0:
+        return f"{opening} and sell{s} nothing, so there is no spillover."
+    trade = f"{'buy' if sales < 0 else 'sell'}{s} {money.short(abs(sales))}"
+    effect = f"{'adds a gain' if spillover < 0 else 'causes a spillover loss'} of {money.short(abs(spillover))}"
+    share = f"{percent(abs(figures['aggregate_vulnerability']))} of {'its' if s else 'their'} equity"
+    unfinished = "" if figures["converged"] else f", in {count(figures['rounds'], 'round')} with more to come"
+    return f"{opening} and {trade}, which {effect} ({share}){unfinished}."
+
+
+def run_notes(run: FireSale, scenario: Scenario, response: Sensitivities) -> list[str]:
+    return [ASSET_SIDE, *_on_shock(run, scenario, response), *_on_settings(run), *_on_outcome(run)]
+
+
+def _on_shock(run: FireSale, scenario: Scenario, response: Sensitivities) -> Iterator[str]:
+    tables, money, value = run.system.tables, run.system.money, run.positions.value
+    if unused := [key for key in _NOT_FIRE_SALE_SHOCKS if getattr(scenario, key)]:
+        yield warning(f"the fire-sale test cannot use the scenario's {listed(unused)}, and ran without.")
+    if missed := _shocked_and_unheld(run, scenario):
+        yield warning(f"the scenario shocks {listed(missed)}, which nobody holds.")
+    assumed = tables.positions["duration_route"].cat.starts_with(CLASS_DEFAULT).to_numpy() & (response.duration != 0)
+    if per_year := float((value * response.yield_shift)[assumed].sum()):
+        yield f"One year more on every default duration would change the direct loss by {money.short(per_year)}."
+    if isinstance(scenario.rates, Mapping):
+        yield (
+            "Each holding takes the rate shift at its maturity, on straight lines between the given points "
+            "and flat beyond them. One that is asset-backed, or has no usable maturity, takes it at its duration."
+        )
+    if wiped_out := float(value[run.loss_share >= 1].sum()):
+        yield f"Holdings of {money.short(wiped_out)} lose all their value in the shock, and no more."
+    if response.convexity is not None:
+        slope = response.duration - response.convexity * response.yield_shift
+        if turned := float(value[slope * response.duration < 0].sum()):
+            yield warning(
+                f"for holdings of {money.short(turned)} the shift is so large that the convexity term turns "
+                "the price back. Duration and convexity do not describe them that far."
+            )
+
+
+def _shocked_and_unheld(run: FireSale, scenario: Scenario) -> list[str]:
+    markets, is_held = run.system.tables.markets, run.holdings.sum(axis=0) > 0
+    unheld = Names(markets["class"].filter(~is_held).to_list())
+    named = dict.fromkeys([*scenario.spreads, *scenario.prices, *([EQUITY] if scenario.equities else [])])
+    missed = [name for name in named if unheld.id_of(name) is not None]
+    if scenario.illiquid_bonds and not markets["illiquid"].filter(is_held).any():
+        missed.append("illiquid bonds")
+    return missed
+
+
+def _on_settings(run: FireSale) -> Iterator[str]:
+    assumptions, tables, money = run.assumptions, run.system.tables, run.system.money
+    if assumptions.linear:
+        yield "This is Greenwood's closed form: one round, pro rata, on the holdings before the shock, with no caps."
+        fixed = [key for key in FIXED_BY_LINEAR if key in assumptions.model_fields_set]
+        if overruled := [key for key in fixed if getattr(assumptions, key) != FIXED_BY_LINEAR[key]]:
+            yield warning(f"the closed form takes no {listed(overruled, last='or')} setting, and ran without.")
+    own_budget = tables.institutions["risk_budget"].is_not_null().to_numpy()
+    if own_budget.any():
+        yield f"The risk budget of {count(int(own_budget.sum()), 'institution')} is its own, from the table."
+    if assumptions.risk_budget == LEVERAGE and (unlevered := ~own_budget & (run.risk_budget == 1)).any():
+        yield f"A leverage target forces no sales on {_named(run, unlevered)}: equity covers all holdings."
+    held = tables.markets.filter(run.holdings.sum(axis=0) > 0)
+    if given := held.filter("impact_given")["class"].to_list():
+        if isinstance(assumptions.price_impact, str):
+            yield f"The markets table sets the price impact of {listed(given)}, under every preset."
+        else:
+            yield warning(
+                f"one price impact was set for all classes, overruling the markets table for {listed(given)}."
+            )
+    if money.currency not in ("", "USD", "EUR") and not held["impact_given"].all():
+        yield warning(
+            "the published price impacts are per 10 billion dollars or euros, and were applied per 10 billion "
+            f"{money.currency} unconverted. Give your own in the markets table."
+        )
+
+
+def _on_outcome(run: FireSale) -> Iterator[str]:
+    outcome, money, markets = run.outcome, run.system.money, market_table(run)
+    if not outcome.converged:
+        yield warning(
+            f"the cascade had not converged when it was stopped after {count(len(outcome.round_sales), 'round')}. "
+            "Further rounds would add to sales and spillover."
+        )
+    if floored := markets.filter("at_floor")["class"].to_list():
+        yield warning(
+            f"prices in {listed(floored)} stopped at the floor, {percent(run.assumptions.max_drop)} down. "
+            "There the floor sets the loss, and not the price impact."
+        )
+    if (unmet := unmet_sales(run)).any():
+        yield f"Nothing is left to sell for {_named(run, unmet > 0)}; sales fall {money.short(unmet.sum())} short."
+    if run.assumptions.linear:
+        if (oversold := outcome.sales.sum(axis=1) > run.holdings.sum(axis=1) - run.cascade.direct_loss).any():
+            yield warning(f"with no caps, sales exceed what is held for {_named(run, oversold)}.")
+        if impossible := markets.filter(pl.col("price_fall") > 1)["class"].to_list():
+            yield warning(f"with no floor, prices in {listed(impossible)} fall below zero.")
+
+
+def _named(run: FireSale, which: Flags) -> str:
+    return listed(run.system.tables.institutions["institution"].filter(which).to_list(), 5)

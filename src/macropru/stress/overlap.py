@@ -1,0 +1,26 @@
+"""How alike two portfolios are."""
+
+import numpy as np
+import polars as pl
+
+from macropru.core.arrays import ratio
+from macropru.core.system import SystemTables
+
+
+def overlap_table(tables: SystemTables) -> pl.DataFrame:
+    """Σₖ Mᵢₖ Mⱼₖ / (‖Mᵢ‖ ‖Mⱼ‖) over securities, before the shock, for each pair once.
+
+    It is zero for an institution with no holdings.
+    """
+    from scipy import sparse
+
+    positions, names = tables.positions, tables.institutions["institution"]
+    places = (positions["institution_id"].to_numpy(), positions["security_id"].to_numpy())
+    portfolios = sparse.csr_array((positions["value"].to_numpy(), places), shape=(len(names), tables.securities.height))
+    products = (portfolios @ portfolios.T).toarray()
+    norms = np.sqrt(products.diagonal())
+    first, second = np.triu_indices(len(names), k=1)
+    cosine = ratio(products[first, second], norms[first] * norms[second])
+    return pl.DataFrame(
+        {"institution": names.gather(first), "other": names.gather(second), "overlap": np.minimum(cosine, 1)}
+    )
