@@ -1,0 +1,63 @@
+"""Stress tests of life insurers: their losses in a shock, and what their sales do to everyone else.
+
+import macropru as mp
+
+system = mp.read_system("insurers/")
+result = mp.stress_test(system, mp.Scenario(rates="200bp"))
+mp.save(result, "out/")
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from macropru.core.version import __version__
+
+if TYPE_CHECKING:
+    from macropru.core.errors import InputError
+    from macropru.core.result import Result
+    from macropru.core.scenario import Scenario
+    from macropru.core.system import System
+    from macropru.inputs.scenario import read_scenario
+    from macropru.inputs.system import read_system
+    from macropru.report.layouts import figures
+    from macropru.report.save import save
+    from macropru.sample.system import sample_system
+    from macropru.stress.run import stress_test
+
+__all__ = [
+    "InputError",
+    "Result",
+    "Scenario",
+    "System",
+    "__version__",
+    "figures",
+    "read_scenario",
+    "read_system",
+    "sample_system",
+    "save",
+    "stress_test",
+]
+
+# Each name loads on first use, so that `macropru --help` imports no heavy library.
+_MODULE_OF = {
+    "InputError": "core.errors",
+    "Result": "core.result",
+    "Scenario": "core.scenario",
+    "System": "core.system",
+    "figures": "report.layouts",
+    "read_scenario": "inputs.scenario",
+    "read_system": "inputs.system",
+    "sample_system": "sample.system",
+    "save": "report.save",
+    "stress_test": "stress.run",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'macropru' has no attribute {name!r}")
+    return getattr(import_module(f"macropru.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,3 @@
+from macropru.cli import main
+
+main()

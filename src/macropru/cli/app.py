@@ -1,0 +1,56 @@
+"""The commands under one name, and the exit status."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from macropru.cli.check import check
+from macropru.cli.demo import demo
+from macropru.cli.init import init
+from macropru.cli.stress import stress
+from macropru.core.errors import InputError
+from macropru.core.version import __version__
+from macropru.core.wording import printable
+
+BAD_INPUT = 2
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,  # they would print local variables, and so confidential data
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for command in (stress, check, init, demo):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"macropru {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def macropru(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
+) -> None:
+    """Stress tests of life insurers: their losses in a shock, and what their sales do to everyone else.
+
+    Start with: macropru demo
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console that is not UTF-8 must not end the run
+    try:
+        app(arguments, prog_name="macropru")
+    except InputError as error:
+        for problem in error.problems:
+            for line in problem.lines():
+                typer.echo(f"Error: {printable(line)}", err=True)
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,35 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from macropru.cli.options import AsOf, Currency, DateOrder, Decimal, Unit, option, working
+
+
+def check(
+    context: typer.Context,
+    path: Annotated[Path, typer.Argument(metavar="PATH", help="A system, one of its tables, or a scenario file.")],
+    as_of: AsOf = None,
+    unit: Unit = None,
+    currency: Currency = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+    out: Annotated[Path | None, option("DIR", "Also write a report, and every position as it was read.")] = None,
+) -> None:
+    """Say what was understood from the inputs, and list every problem.
+
+    \b
+    Example:
+      macropru check insurers/
+    """
+    from macropru.inputs.check import check as check_inputs
+    from macropru.report.layouts import page_of
+    from macropru.report.save import save
+    from macropru.report.terminal import show
+
+    with working(context, "Reading"):
+        result = check_inputs(path, as_of=as_of, unit=unit, currency=currency, decimal=decimal, date_order=date_order)
+        report = None if out is None else save(result, out)
+    show(page_of(result), in_full=True)
+    if report is not None:
+        typer.echo(f"Report: {report}")

@@ -1,0 +1,1 @@
+"""A result in; terminal text, tables, figures and HTML out."""

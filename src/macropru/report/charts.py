@@ -1,0 +1,210 @@
+"""The kinds of chart, in one style."""
+
+import html
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from macropru.core.money import Money
+from macropru.core.wording import percent, scale_of, shortened
+from macropru.report.page import Format
+
+# From Okabe and Ito's palette, which the colour-blind can tell apart.
+BLUE, ORANGE, GREEN, GREY = "#0072B2", "#E69F00", "#009E73", "#8A949E"
+_INK, _GRID = "#1F2933", "#E4E7EB"
+_LONGEST_LABEL = 28
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Values are multiplied by `factor` to be drawn, and written with `words`."""
+
+    title: str
+    factor: float
+    words: Format
+
+    def drawn(self, values: ArrayLike) -> list[float]:
+        return [float(value) for value in np.asarray(values, dtype=float) * self.factor]
+
+    def written(self, values: ArrayLike) -> list[str]:
+        return [as_text(self.words(value)) for value in np.asarray(values, dtype=float)]
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    values: ArrayLike
+    colour: str | Sequence[str] = BLUE
+
+
+def amount_axis(money: Money, values: ArrayLike) -> Axis:
+    size, _, word = scale_of(float(np.abs(np.asarray(values, dtype=float)).max(initial=0)) * money.scale)
+    return Axis(f"{money.currency} {word}".strip() or "Amount", money.scale / size, money.short)
+
+
+def percent_axis(title: str) -> Axis:
+    return Axis(title, 100, percent)
+
+
+def as_text(text: str) -> str:
+    """Plotly reads tags in labels, so users' names are escaped."""
+    return html.escape(text, quote=False)
+
+
+def _named_ticks(names: Sequence[str], longest: int = _LONGEST_LABEL) -> dict[str, Any]:
+    """Names go on numbered positions, so that two which look alike, or like numbers, stay apart."""
+    labels = [as_text(shortened(name, longest)) for name in names]
+    return {"tickmode": "array", "tickvals": list(range(len(names))), "ticktext": labels, "showgrid": False}
+
+
+def _figure(title: str, height: int, legend: bool) -> go.Figure:
+    axis = {
+        "gridcolor": _GRID,
+        "zeroline": False,
+        "automargin": True,
+        "fixedrange": True,
+        "title": {"standoff": 8},
+    }
+    return go.Figure(
+        layout={
+            "template": "none",
+            "title": {"text": as_text(title), "x": 0, "font": {"size": 15}},
+            "height": height,
+            "font": {
+                "family": "system-ui, Segoe UI, Helvetica, Arial, sans-serif",
+                "size": 12,
+                "color": _INK,
+            },
+            "margin": {"l": 10, "r": 16, "t": 70, "b": 10},
+            "showlegend": legend,
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+            "xaxis": axis,
+            "yaxis": {**axis, "ticklabelstandoff": 6},
+        }
+    )
+
+
+def _hover(names: Sequence[str], series: Series, axis: Axis) -> dict[str, Any]:
+    values = axis.written(series.values)
+    text = [f"{as_text(name)}<br>{series.name}: {value}" for name, value in zip(names, values, strict=True)]
+    return {"name": series.name, "hovertext": text, "hoverinfo": "text"}
+
+
+def ranked_bars(title: str, names: Sequence[str], stack: Sequence[Series], axis: Axis) -> go.Figure:
+    """Horizontal bars from the top down, stacked, each with its total at its end."""
+    figure, places = _figure(title, 150 + 26 * max(len(names), 3), len(stack) > 1), list(range(len(names)))
+    for series in stack:
+        figure.add_bar(
+            x=axis.drawn(series.values),
+            y=places,
+            orientation="h",
+            marker_color=series.colour,
+            width=0.7,
+            **_hover(names, series, axis),
+        )
+    values = np.array([series.values for series in stack], dtype=float)
+    right, left = axis.drawn(values.clip(min=0).sum(axis=0)), axis.drawn(values.clip(max=0).sum(axis=0))
+    for place, end, total in zip(places, right, axis.written(values.sum(axis=0)), strict=True):
+        figure.add_annotation(x=end, y=place, text=total, xanchor="left", xshift=3, showarrow=False)
+    span = (max(right) - min(left)) or 1
+    figure.update_layout(
+        barmode="relative",
+        xaxis={"title": {"text": as_text(axis.title)}, "range": [min(left), max(right) + 0.28 * span]},
+        yaxis={**_named_ticks(names), "range": [len(names) - 0.4, -0.6]},
+    )
+    return figure
+
+
+def columns(title: str, names: Sequence[str], series: Series, across: str, axis: Axis) -> go.Figure:
+    figure = _figure(title, 320, legend=False)
+    figure.add_bar(
+        x=list(range(len(names))),
+        y=axis.drawn(series.values),
+        marker_color=series.colour,
+        width=0.6,
+        text=axis.written(series.values),
+        textposition="outside",
+        cliponaxis=False,
+        **_hover(names, series, axis),
+    )
+    figure.update_layout(xaxis={**_named_ticks(names), "title": {"text": across}}, yaxis_title_text=as_text(axis.title))
+    return figure
+
+
+def lines(title: str, x: ArrayLike, across: Axis, curves: Sequence[Series], axis: Axis) -> go.Figure:
+    figure = _figure(title, 340, legend=len(curves) > 1)
+    for series in curves:
+        figure.add_scatter(
+            x=across.drawn(x),
+            y=axis.drawn(series.values),
+            mode="lines+markers",
+            marker_size=5,
+            line_color=series.colour,
+            **_hover(across.written(x), series, axis),
+        )
+    figure.update_layout(
+        xaxis_title_text=across.title, yaxis={"title": {"text": as_text(axis.title)}, "rangemode": "tozero"}
+    )
+    return figure
+
+
+def heatmap(
+    title: str,
+    rows: Sequence[str],
+    across: Sequence[str],
+    values: ArrayLike,
+    axis: Axis,
+    sides: Mapping[str, str],
+) -> go.Figure:
+    """`sides` gives the titles of the x and y axes. A NaN is a blank cell."""
+    grid = np.asarray(values, dtype=float)
+    words = [["" if np.isnan(value) else as_text(axis.words(value)) for value in row] for row in grid]
+    figure = _figure(title, 300 + 16 * max(len(rows), 4), legend=False)
+    figure.add_heatmap(
+        z=[[None if np.isnan(value) else value * axis.factor for value in row] for row in grid.tolist()],
+        zmin=min(0, float(np.nanmin(grid)) * axis.factor),
+        zmax=float(np.nanmax(grid)) * axis.factor or 1,
+        text=words,
+        texttemplate="%{text}" if len(across) <= 5 else None,
+        hovertext=[
+            [f"{as_text(row)}<br>{as_text(column)}<br>{word}" for column, word in zip(across, line, strict=True)]
+            for row, line in zip(rows, words, strict=True)
+        ],
+        hoverinfo="text",
+        hoverongaps=False,
+        colorscale=[[0, "#F0F6FB"], [1, "#00507E"]],
+        colorbar={
+            "title": {"text": as_text(axis.title), "side": "right"},
+            "thickness": 10,
+            "outlinewidth": 0,
+        },
+        xgap=1,
+        ygap=1,
+    )
+    figure.update_layout(
+        xaxis={**_named_ticks(across, 20), "title": {"text": sides.get("x")}, "tickangle": -45},
+        yaxis={**_named_ticks(rows, 20), "title": {"text": sides.get("y")}, "autorange": "reversed"},
+    )
+    return figure
+
+
+def mark(figure: go.Figure, x: float, label: str) -> go.Figure:
+    """A labelled vertical line."""
+    figure.add_shape(
+        type="line", x0=x, x1=x, y0=0, y1=1, yref="paper", layer="below", line={"color": GREY, "dash": "dot"}
+    )
+    figure.add_annotation(
+        x=x,
+        y=0,
+        yref="paper",
+        text=label,
+        showarrow=False,
+        xanchor="left",
+        yanchor="bottom",
+        font_color="#52606D",
+    )
+    return figure

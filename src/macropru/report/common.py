@@ -1,0 +1,38 @@
+"""The parts of a page that every analysis of a system shares."""
+
+from macropru.core.result import Result
+from macropru.core.wording import percent, short_amount
+from macropru.report.page import Format, TableView
+
+
+def subtitle(result: Result) -> str:
+    summary = result.summary
+    if "size" not in summary:
+        return ""
+    return f"{summary['system']}: {summary['size']}" + (f", at {summary['as_of']}" if summary["as_of"] else "")
+
+
+def formats(result: Result, amounts: tuple[str, ...], shares: tuple[str, ...]) -> dict[str, Format]:
+    def amount(value: float) -> str:
+        return short_amount(value * result.money.scale)
+
+    return dict.fromkeys(("holdings", "equity", *amounts), amount) | dict.fromkeys(("share", *shares), percent)
+
+
+def derivation_tables(result: Result, in_terminal: bool = False) -> tuple[TableView, ...]:
+    """How classes and durations were arrived at."""
+    shown = ("holdings", "share", "mean_duration")
+    return (
+        TableView(
+            "classes",
+            "Classes, and the rules that gave them",
+            result.classes,
+            in_terminal=("class", "class_rule", *shown) if in_terminal else (),
+        ),
+        TableView(
+            "durations",
+            "Routes to a duration",
+            result.durations,
+            in_terminal=("duration_route", *shown) if in_terminal else (),
+        ),
+    )

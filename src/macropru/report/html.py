@@ -1,0 +1,73 @@
+"""A page as one HTML file that needs no network."""
+
+import html
+import math
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from macropru.core.result import SAMPLE_NOTE
+from macropru.core.version import __version__
+from macropru.core.wording import WARNING
+from macropru.report.page import Chart, Page, TableView
+
+_WARNINGS_UP_FRONT = 4
+_PRINTED_ROWS = 25
+
+
+@cache
+def _environment() -> Environment:
+    loader = PackageLoader("macropru.report", "template")
+    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+
+
+def render(page: Page) -> str:
+    sections = [(section, [_chart(chart) for chart in section.charts]) for section in page.sections]
+    drawn = {chart["name"]: chart["figure"] for _, charts in sections for chart in charts if chart["figure"]}
+    warnings = [note.removeprefix(WARNING) for note in page.notes if note.startswith(WARNING)]
+    template = _environment().get_template("report.html")
+    return template.render(
+        page=page,
+        sections=sections,
+        figures=drawn,
+        tables=[_table(page, view) for view in page.tables if len(view.rows)],
+        warnings=warnings[:_WARNINGS_UP_FRONT],
+        more_warnings=len(warnings[_WARNINGS_UP_FRONT:]),
+        printed_rows=_PRINTED_ROWS,
+        sample_note=SAMPLE_NOTE,
+        plotly=Markup(get_plotlyjs()) if drawn else "",
+        version=__version__,
+    )
+
+
+def _chart(chart: Chart) -> dict[str, Any]:
+    figure = chart.draw()
+    if isinstance(figure, str):
+        return {"name": chart.name, "figure": None, "reason": figure}
+    # As a heading the title can wrap, which it cannot inside the figure.
+    title = html.unescape(figure.layout.title.text)
+    figure.update_layout(title=None, margin_t=30, height=figure.layout.height - 40)
+    return {"name": chart.name, "title": title, "figure": figure.to_plotly_json(), "reason": ""}
+
+
+def _table(page: Page, view: TableView) -> dict[str, Any]:
+    shown = view.rows.head(view.most_rows)
+    numeric = [dtype.kind in "iuf" for dtype in shown.dtypes]
+    rows = [
+        [
+            (page.cell(column, value), repr(value) if is_number and math.isfinite(value) else None)
+            for column, value, is_number in zip(shown.columns, row, numeric, strict=True)
+        ]
+        for row in shown.astype(object).itertuples(index=False, name=None)
+    ]
+    headings = list(zip(map(page.heading, shown.columns), numeric, strict=True))
+    return {
+        "name": view.name,
+        "title": view.title,
+        "headings": headings,
+        "rows": rows,
+        "length": len(view.rows),
+    }

@@ -1,0 +1,40 @@
+"""Which page shows which analysis."""
+
+from collections.abc import Callable, Mapping
+
+from plotly.graph_objects import Figure
+
+from macropru.core.result import Result
+from macropru.report.check_page import check_page
+from macropru.report.page import Link, Page
+from macropru.report.stress_page import stress_page
+
+_PAGES: dict[str, Callable[[Result], Page]] = {"stress": stress_page, "check": check_page}
+
+
+def page_of(result: Result) -> Page:
+    return _PAGES[result.analysis](result)
+
+
+def figures(result: Result) -> dict[str, Figure]:
+    """The report's charts, as Plotly figures by name. One that the data cannot support is left out."""
+    drawn = {chart.name: chart.draw() for section in page_of(result).sections for chart in section.charts}
+    return {name: figure for name, figure in drawn.items() if not isinstance(figure, str)}
+
+
+def front_page(pages: Mapping[str, Page]) -> Page:
+    """One page over several analyses, each in the folder of its name. The first one leads."""
+    lead = next(iter(pages.values()))
+    return Page(
+        title="macropru demo",
+        subtitle=lead.subtitle,
+        finding=lead.finding,
+        notes=(),
+        sample=lead.sample,
+        caveat=lead.caveat,
+        facts=lead.facts,
+        links=tuple(
+            Link(page.title, "Open the full report", f"{folder}/report.html") for folder, page in pages.items()
+        ),
+        sections=tuple(section for page in pages.values() for section in page.sections[:2]),
+    )

@@ -1,0 +1,88 @@
+"""What a report is made of. An analysis fills a `Page`; the one template and the terminal show it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from macropru.core.wording import three_digits
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+Format = Callable[[float], str]
+
+
+@dataclass(frozen=True)
+class Fact:
+    label: str
+    value: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`draw` gives the figure, or the reason why the data cannot support it."""
+
+    name: str
+    draw: Callable[[], "Figure | str"]
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: str
+    charts: tuple[Chart, ...]
+
+
+@dataclass(frozen=True)
+class TableView:
+    """A result's table as it is shown: the most telling rows first, and at most `most_rows` of them."""
+
+    name: str
+    title: str
+    rows: pd.DataFrame
+    most_rows: int = 2_000
+    in_terminal: tuple[str, ...] = ()  # the columns that a command prints
+
+
+@dataclass(frozen=True)
+class Link:
+    title: str
+    text: str
+    href: str
+
+
+@dataclass(frozen=True)
+class Page:
+    """`formats` and `headings` go by column name, for every table on the page."""
+
+    title: str
+    subtitle: str
+    finding: str
+    notes: tuple[str, ...]
+    sample: bool = False
+    caveat: str = ""
+    facts: tuple[Fact, ...] = ()
+    links: tuple[Link, ...] = ()
+    sections: tuple[Section, ...] = ()
+    tables: tuple[TableView, ...] = ()
+    formats: Mapping[str, Format] = field(default_factory=dict)
+    headings: Mapping[str, str] = field(default_factory=dict)
+    assumptions: tuple[Fact, ...] = ()
+    inputs: Mapping[str, str] = field(default_factory=dict)
+
+    def heading(self, column: str) -> str:
+        return self.headings.get(column) or column.replace("_", " ").capitalize()
+
+    def cell(self, column: str, value: object) -> str:
+        if value is None or value is pd.NA or value != value:
+            return ""
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if not isinstance(value, int | float):
+            return str(value)
+        if column in self.formats:
+            return self.formats[column](value)
+        return f"{value:,}" if isinstance(value, int) else three_digits(value)

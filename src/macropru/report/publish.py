@@ -1,0 +1,93 @@
+"""Put files in a folder whole or not at all, and never over a file that macropru did not write."""
+
+import hashlib
+import json
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from macropru.core.errors import InputError, Problem, refuse
+
+# Each folder of results lists what was written there, with hashes, so that an edited file counts as the user's.
+MANIFEST = ".macropru.json"
+
+
+@contextmanager
+def publishing(folder: Path, *, replaceable: bool = True) -> Iterator[Path]:
+    """Yield an empty folder to write in; its files move into `folder` if the block ends well.
+
+    Files that are not `replaceable` become the user's: no later run replaces or removes them.
+    """
+    created = [place for place in (folder, *folder.parents) if not place.exists()]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".macropru-", dir=folder, ignore_cleanup_errors=True) as scratch:
+            staged = Path(scratch, "new")
+            staged.mkdir()
+            yield staged
+            _move_in(staged, folder, Path(scratch, "old"), replaceable)
+    except OSError as error:
+        mend = "Close any of its files that are open, check its permissions and free space, or name another folder."
+        raise refuse(f"cannot be written ({error.strerror or error})", mend, str(folder)) from None
+    finally:
+        for place in created:
+            with suppress(OSError):
+                place.rmdir()  # only an empty one goes
+
+
+def _hash(file: Path) -> str:
+    with file.open("rb") as content:
+        return hashlib.file_digest(content, "sha256").hexdigest()
+
+
+def _ours(folder: Path) -> set[Path]:
+    """The files in a folder that are still as macropru wrote them."""
+    try:
+        recorded = dict(json.loads((folder / MANIFEST).read_bytes())["files"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()
+    files = [file for file in folder.iterdir() if file.name in recorded and file.is_file() and not file.is_symlink()]
+    return {file for file in files if recorded[file.name] == _hash(file)} | {folder / MANIFEST}
+
+
+def _move_in(staged: Path, folder: Path, backup: Path, replaceable: bool) -> None:
+    sources = sorted(file for file in staged.rglob("*") if file.is_file())
+    outgoing: set[Path] = set()
+    if replaceable:
+        for place in sorted({file.parent for file in sources}):
+            hashes = {file.name: _hash(file) for file in sources if file.parent == place}
+            (place / MANIFEST).write_text(json.dumps({"format": 1, "files": hashes}, indent=1), encoding="utf-8")
+            sources.insert(0, place / MANIFEST)
+            outgoing |= _ours(folder / place.relative_to(staged))
+
+    moves = {source: folder / source.relative_to(staged) for source in sources}
+    taken = {source: target for source, target in moves.items() if target not in outgoing and _exists(target)}
+    in_the_way = [
+        target for source, target in taken.items() if not (target.is_file() and _hash(target) == _hash(source))
+    ]
+    if in_the_way:
+        cause = "is in the way: macropru did not write it, or it has been changed since"
+        raise InputError(*(Problem(cause, "Move it, or name another folder.", str(file)) for file in in_the_way))
+
+    backup.mkdir()
+    out = [(file, backup / str(place)) for place, file in enumerate(sorted(outgoing, reverse=True))]
+    _move_all([*out, *((source, target) for source, target in moves.items() if source not in taken)])
+
+
+def _exists(path: Path) -> bool:
+    return path.exists() or path.is_symlink()
+
+
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    """Make every move, or undo those made."""
+    done: list[tuple[Path, Path]] = []
+    try:
+        for source, target in moves:
+            target.parent.mkdir(exist_ok=True)
+            source.replace(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.replace(source)
+        raise

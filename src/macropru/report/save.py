@@ -1,0 +1,61 @@
+"""Write a result's files."""
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from macropru.core.result import Result
+from macropru.report.html import render
+from macropru.report.layouts import front_page, page_of
+from macropru.report.page import Page
+from macropru.report.publish import publishing
+from macropru.report.spreadsheets import LONGEST_SHEET, too_long_note, write_csv, write_workbook
+
+FORMAT = 1
+REPORT = "report.html"
+
+
+def save(result: Result, out: str | os.PathLike[str]) -> Path:
+    """Write `report.html`, `summary.json`, a CSV a table and `results.xlsx`; return the report's path.
+
+    An earlier result in `out` is replaced whole. Any other file in the way raises `InputError`, and then
+    nothing is written.
+    """
+    with publishing(Path(out)) as folder:
+        _write(result, folder)
+    return Path(out, REPORT)
+
+
+def save_together(results: Mapping[str, Result], out: Path) -> Path:
+    """Each result in the folder of its name, under one front page."""
+    with publishing(out) as folder:
+        pages = {name: _write(result, folder / name) for name, result in results.items()}
+        (folder / REPORT).write_text(render(front_page(pages)), encoding="utf-8")
+    return out / REPORT
+
+
+def _write(result: Result, folder: Path) -> Page:
+    folder.mkdir(exist_ok=True)
+    tables = dict(result.tables)
+    left_out = [too_long_note(name, len(table)) for name, table in tables.items() if len(table) > LONGEST_SHEET]
+    result = replace(result, notes=(*result.notes, *left_out))
+
+    page = page_of(result)
+    (folder / REPORT).write_text(render(page), encoding="utf-8")
+    heading = {"format": FORMAT, "analysis": result.analysis, "finding": result.finding}
+    summary = {**heading, **result.summary, "notes": result.notes, "run": result.run}
+    (folder / "summary.json").write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+    for name, table in tables.items():
+        write_csv(table, folder / f"{name}.csv")
+    notes = pd.DataFrame({"note": [result.finding, page.subtitle, _unit_note(result), *result.notes]})
+    write_workbook({**tables, "notes": notes}, folder / "results.xlsx")
+    return page
+
+
+def _unit_note(result: Result) -> str:
+    unit = f"{result.money.unit} {result.money.currency}".strip()
+    return f"The unit of amounts is {unit}. Ratios are decimals, and losses are positive."

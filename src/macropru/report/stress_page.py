@@ -1,0 +1,283 @@
+"""The report of a stress test."""
+
+from collections.abc import Callable
+from functools import partial
+
+import pandas as pd
+from plotly.graph_objects import Figure
+
+from macropru.core.result import Result
+from macropru.core.wording import basis_points, count, listed, percent
+from macropru.report import stress_charts as charts
+from macropru.report.common import derivation_tables, formats, subtitle
+from macropru.report.page import Chart, Fact, Page, Section, TableView
+
+_AMOUNTS = (
+    "direct_loss",
+    "sales",
+    "spillover_loss",
+    "total_loss",
+    "cumulative_sales",
+    "cumulative_spillover_loss",
+)
+_SHARES = (
+    "direct_vulnerability",
+    "indirect_vulnerability",
+    "aggregate_vulnerability",
+    "contribution",
+    "price_fall",
+)
+_HEADINGS = {"rates": "Rate shift", "institutions_exhausted": "Losses above equity", "other": "With"}
+_LIQUIDATION = {
+    "waterfall": "classes are sold from the lowest price impact up",
+    "illiquid-first": "classes are sold from the highest price impact down",
+    "pro-rata": "a slice of everything is sold",
+}
+
+
+def stress_page(result: Result) -> Page:
+    return Page(
+        title="Fire-sale stress test",
+        subtitle=subtitle(result),
+        finding=result.finding,
+        notes=result.notes,
+        sample=result.summary["sample"],
+        caveat="Losses are on the asset side only: liabilities and hedges are left out, so a loss above equity "
+        "does not mean that a firm is insolvent.",
+        facts=_facts(result),
+        sections=_sections(result),
+        tables=_tables(result),
+        formats=formats(result, _AMOUNTS, _SHARES) | {"rates": basis_points},
+        headings=_HEADINGS,
+        assumptions=_assumptions(result),
+        inputs=result.run["inputs"],
+    )
+
+
+def _facts(result: Result) -> tuple[Fact, ...]:
+    summary, short = result.summary, result.money.short
+    low, high = short(summary["spillover_loss_low"]), short(summary["spillover_loss_high"])
+    rounds = count(summary["rounds"], "round") + ("" if summary["converged"] else ", not converged")
+    return (
+        Fact(
+            "Direct loss",
+            short(summary["direct_loss"]),
+            f"{percent(summary['direct_loss'] / summary['equity'])} of equity",
+        ),
+        Fact(
+            "Sales",
+            short(summary["sales"]),
+            f"{percent(summary['sales'] / summary['holdings'])} of holdings, in {rounds}",
+        ),
+        Fact(
+            "Spillover loss",
+            short(summary["spillover_loss"]),
+            f"{low} to {high} over the presets" if low != high else "",
+        ),
+        Fact("Aggregate vulnerability", percent(summary["aggregate_vulnerability"]), "spillover over equity"),
+        Fact(
+            "Losses above equity",
+            f"{summary['institutions_exhausted']:,} of {summary['institution_count']:,}",
+            "institutions, on assets alone",
+        ),
+    )
+
+
+def _sections(result: Result) -> tuple[Section, ...]:
+    def section(title: str, text: str, *draws: Callable[[Result], Figure | str]) -> Section:
+        return Section(title, text, tuple(Chart(draw.__name__, partial(draw, result)) for draw in draws))
+
+    return (
+        section(
+            "Where the loss falls",
+            "The direct loss comes from the shock. The spillover comes from the sales that follow, which lower "
+            "the price of what everyone still holds.",
+            charts.loss_split,
+            charts.loss_by_class,
+        ),
+        section(
+            "Who is vulnerable, and who is systemic",
+            _on_institutions(result),
+            charts.vulnerable,
+            charts.systemic,
+        ),
+        section("What was sold, and how far prices fell", _on_markets(result), charts.sales, charts.price_falls),
+        section("The cascade", _on_rounds(result), charts.sales_by_round, charts.spillover_by_round),
+        section(
+            "Who hurts whom",
+            "A sale hurts everyone who holds the same class, the seller too. Overlap compares portfolios "
+            "security by security, from 0 (nothing shared) to 1 (the same weights).",
+            charts.who_hurts_whom,
+            charts.overlap,
+        ),
+        section(
+            "Larger and smaller shocks",
+            _on_shock_sizes(result),
+            charts.shock_size,
+            charts.spillover_by_shock_size,
+        ),
+        section("What the spillover hangs on", _on_presets(result), charts.presets, charts.systemic_assets),
+    )
+
+
+def _by_vulnerability(result: Result) -> pd.DataFrame:
+    table = result.institutions
+    total = table["direct_vulnerability"] + table["indirect_vulnerability"]
+    return table.loc[total.sort_values(ascending=False, kind="stable").index]
+
+
+def _on_institutions(result: Result) -> str:
+    table = _by_vulnerability(result)
+    worst, seller = table.iloc[0], table.iloc[table["contribution"].argmax()]
+    loss = worst["direct_vulnerability"] + worst["indirect_vulnerability"]
+    if loss <= 0:
+        return "No institution loses in this scenario."
+    text = f"The most vulnerable is {worst['institution']}, whose assets lose {percent(loss)} of its equity."
+    if (whole := result.summary["aggregate_vulnerability"]) > 0:
+        text += (
+            f" The most systemic is {seller['institution']}, whose sales cause "
+            f"{percent(seller['contribution'] / whole)} of the spillover."
+        )
+    return text
+
+
+def _on_markets(result: Result) -> str:
+    table = result.markets
+    if result.summary["sales"] <= 0:
+        return ""
+    most, furthest = table.iloc[table["sales"].argmax()], table.iloc[table["price_fall"].argmax()]
+    text = f"The class most sold is {most['class']}, at {result.money.short(most['sales'])}."
+    if furthest["price_fall"] > 0:
+        text += (
+            f" Prices fall furthest in {furthest['class']}, by {percent(furthest['price_fall'])} on top of the shock."
+        )
+    return text
+
+
+def _on_rounds(result: Result) -> str:
+    summary = result.summary
+    if result.run["settings"]["linear"]:
+        return "The closed form has one round."
+    if summary["spillover_loss"] <= 0:
+        return ""
+    first = percent(result.rounds["spillover_loss"].iloc[0] / summary["spillover_loss"])
+    ending = "Sales die out after" if summary["converged"] else "Sales had not died out when the run stopped after"
+    return (
+        f"Each round's losses force the next round's sales. The first brings {first} of the spillover. {ending} "
+        f"{count(summary['rounds'], 'round')}."
+    )
+
+
+def _on_shock_sizes(result: Result) -> str:
+    table = result.shock_sizes
+    if "multiple" in table:
+        return (
+            "Some holdings have no duration, so a rise in rates cannot be run. The scenario itself is scaled instead."
+        )
+    text = "The test is run again for parallel rises of 0 to 500bp, in steps of 25, with any other shocks unchanged."
+    if (exhausted := table[table["institutions_exhausted"] > 0]).empty:
+        return f"{text} No institution's loss reaches its equity."
+    return (
+        f"{text} The first step at which an institution's loss reaches its equity is "
+        f"{basis_points(exhausted['rates'].iloc[0])}."
+    )
+
+
+def _on_presets(result: Result) -> str:
+    low, high = (result.money.short(result.summary[f"spillover_loss_{end}"]) for end in ("low", "high"))
+    if low == high:
+        return (
+            "The published presets make no difference here. Halving and doubling every impact shows how much it "
+            "matters."
+        )
+    return (
+        f"Price impact is the least certain input. Across the published presets the spillover runs from {low} to "
+        f"{high}."
+    )
+
+
+def _tables(result: Result) -> tuple[TableView, ...]:
+    def largest_first(table: pd.DataFrame, column: str) -> pd.DataFrame:
+        return table.sort_values(column, ascending=False, kind="stable")
+
+    institutions = _by_vulnerability(result).drop(columns=["risk_budget", "unmet_sales", "proceeds", "holdings_after"])
+    printed = (
+        "institution",
+        "direct_loss",
+        "sales",
+        "spillover_loss",
+        "direct_vulnerability",
+        "contribution",
+    )
+    return (
+        TableView(
+            "institutions",
+            "Institutions, most vulnerable first",
+            institutions.dropna(axis=1, how="all"),
+            in_terminal=printed,
+        ),
+        TableView(
+            "markets",
+            "Markets (price impact in basis points per 10 billion sold)",
+            largest_first(result.markets, "sales"),
+        ),
+        TableView(
+            "assets",
+            "Assets, by spillover through them",
+            result.assets.drop(columns="class_rule").dropna(axis=1, how="all"),
+            200,
+        ),
+        TableView("rounds", "Rounds", result.rounds, 200),
+        TableView(
+            "spillovers",
+            "Losses from each other's sales",
+            largest_first(result.spillovers, "spillover_loss"),
+            200,
+        ),
+        TableView("overlap", "Portfolio overlap", largest_first(result.overlap, "overlap"), 200),
+        TableView(
+            "presets",
+            "Other price impacts",
+            result.presets.drop(columns=["preset", "direct_loss", "total_loss"]),
+        ),
+        TableView("shock_sizes", "Other sizes of shock", result.shock_sizes),
+        *derivation_tables(result),
+    )
+
+
+def _assumptions(result: Result) -> tuple[Fact, ...]:
+    settings = result.run["settings"]
+    budget, impact, floor = settings["risk_budget"], settings["price_impact"], settings["max_drop"]
+    if isinstance(budget, str):
+        selling = Fact(
+            "Risk budget",
+            "leverage target",
+            "each institution sells enough to restore its equity over holdings",
+        )
+    else:
+        selling = Fact(
+            "Risk budget", percent(budget), f"an institution sells {(1 - budget) / budget:.3g} times its loss"
+        )
+    overruled = listed([f"{rule} as {name}" for rule, name in (settings["class_rules"] or {}).items()], 40)
+    return (
+        Fact("Scenario", result.summary["scenario"]),
+        Fact(
+            "Model",
+            "closed form" if settings["linear"] else "cascade",
+            "Clerc, Gauthier and Birouk, after Greenwood, Landier and Thesmar",
+        ),
+        selling,
+        Fact(
+            "Liquidation",
+            settings["liquidation"],
+            _LIQUIDATION[settings["liquidation"]] + "; never cash or encumbered amounts",
+        ),
+        Fact(
+            "Price impact",
+            impact if isinstance(impact, str) else f"{impact:g}bp per 10 billion",
+            "the markets table above has each class's",
+        ),
+        Fact("Price floor", "none" if floor is None else f"{percent(floor)} below the price after the shock"),
+        Fact("Unit of the input and output files", f"{settings['unit']} {settings['currency'] or ''}".strip()),
+        *([Fact("Class rules overruled", overruled)] if overruled else []),
+    )

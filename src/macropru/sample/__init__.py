@@ -1,0 +1,1 @@
+"""The built-in example: stylised institutions with made-up names."""

@@ -1,0 +1,11 @@
+"""Made-up names."""
+
+from itertools import product
+
+_FIRST = ("Ash", "Bram", "Cor", "Dun", "Elm", "Fen", "Gor", "Hal", "Ist", "Jor", "Kel", "Lor")
+_LAST = ("brell", "dovar", "fyrn", "garro", "lune", "mirel", "nock", "quen", "stav", "tessa", "vane", "wyth")
+
+
+def made_up_names(how_many: int) -> list[str]:
+    names = [first + last for first, last in product(_FIRST, _LAST)]
+    return [names[place * 37 % len(names)] for place in range(how_many)]  # a stride, so that neighbours differ

@@ -1,0 +1,50 @@
+"""The sample as a system, and as files to edit."""
+
+from dataclasses import replace
+
+from macropru.core.system import System
+from macropru.inputs.system import read_system
+from macropru.sample.tables import SEED, SETTINGS, sample_tables
+
+_SYSTEM_FILE = """\
+as_of = {as_of}
+currency = "{currency}"
+unit = "{unit}"  # of every amount: one, thousand, million or billion
+
+# Marks each report as made-up data. Delete it once the tables hold your own.
+sample = true
+"""
+_SCENARIO_FILE = """\
+# Run it with --scenario. Give each size with its unit, or as a decimal.
+rates = "100bp"  # or by maturity in years: { 2 = "50bp", 30 = "150bp" }
+# equities = "-20%"
+# illiquid_bonds = "-5%"
+
+[spreads]  # by class
+# corporate = "150bp"
+
+[prices]  # by class or asset
+# GOV-0001 = "-10%"
+"""
+_MARKETS_FILE = "class,price_impact,duration,illiquid,haircut\ngovernment,,,,\ncorporate,,,,\nfinancial,,,,\n"
+
+
+def sample_system() -> System:
+    """131 stylised insurers and four funds with made-up names, holding 1,430 billion in 10,000 securities."""
+    tables = sample_tables()
+    system = read_system(
+        holdings=tables["holdings"],
+        institutions=tables["institutions"],
+        **SETTINGS,
+    )
+    return replace(system, name="sample", sample=True, seed=SEED)
+
+
+def sample_files() -> dict[str, str]:
+    """The text of each input file, by name."""
+    return {
+        **{f"{name}.csv": table.write_csv() for name, table in sample_tables().items()},
+        "markets.csv": _MARKETS_FILE,
+        "system.toml": _SYSTEM_FILE.format(**SETTINGS),
+        "scenario.toml": _SCENARIO_FILE,
+    }

@@ -1,0 +1,109 @@
+"""The sample's input tables, drawn from a seed.
+
+Clerc, Gauthier and Birouk publish the number of insurers and securities and the total held. All else here
+is a round assumption of this project, and nothing is fitted to their results.
+"""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from macropru.core.arrays import Floats, Ids, total_by
+from macropru.core.bonds import modified_duration
+from macropru.sample.names import made_up_names
+
+SEED = 1
+SETTINGS: dict[str, Any] = {"as_of": dt.date(2025, 12, 31), "currency": "EUR", "unit": "million"}
+INSURERS, SECURITY_COUNT, TOTAL = 131, 10_000, 1_430_000.0
+FUNDS, FUND_TOTAL = 4, 20_000.0
+
+
+@dataclass(frozen=True)
+class _Market:
+    code: str
+    securities: int
+    share: float
+    mean_years: float
+    coupon: float
+
+
+_MARKETS = {
+    "government": _Market("GOV", 600, 0.34, 10, 0.025),
+    "foreign-government": _Market("SOV", 700, 0.10, 9, 0.03),
+    "financial": _Market("FIN", 3_200, 0.27, 6, 0.035),
+    "corporate": _Market("COR", 4_000, 0.22, 6.5, 0.035),
+    "high-yield": _Market("HYB", 700, 0.02, 4.5, 0.06),
+    "private": _Market("PRI", 500, 0.03, 7, 0.045),
+    "structured": _Market("ABS", 300, 0.02, 4, 0.04),
+}
+
+
+def sample_tables(seed: int = SEED) -> dict[str, pl.DataFrame]:
+    rng = np.random.default_rng(seed)
+    securities = _securities(rng)
+    insurers, funds = rng.lognormal(0, 1.4, INSURERS), rng.lognormal(0, 0.5, FUNDS)
+    sizes = np.concatenate(
+        [-np.sort(-insurers) / insurers.sum() * (TOTAL - FUND_TOTAL), funds / funds.sum() * FUND_TOTAL]
+    )
+    is_fund = np.arange(len(sizes)) >= INSURERS
+    kinds = np.where(is_fund, "Bond Fund", "Life")
+    names = pl.Series([f"{name} {kind}" for name, kind in zip(made_up_names(len(sizes)), kinds, strict=True)])
+
+    holder, security, value = _portfolios(rng, securities, sizes)
+    holdings = total_by(holder, value, len(sizes))
+    capital_ratio = np.where(is_fund, 1, rng.lognormal(np.log(0.11), 0.25, len(sizes)))
+    return {
+        "institutions": pl.DataFrame(
+            {
+                "institution": names,
+                "sector": np.where(is_fund, "fund", "life insurer"),
+                "equity": (holdings * capital_ratio).round(3),
+            }
+        ),
+        "holdings": securities[security].select(
+            names.gather(holder).alias("institution"), "asset", pl.Series("value", value), "class", "duration"
+        ),
+    }
+
+
+def _securities(rng: np.random.Generator) -> pl.DataFrame:
+    parts = []
+    for name, market in _MARKETS.items():
+        years = np.clip(rng.gamma(2, market.mean_years / 2, market.securities), 0.25, 50)
+        coupon = np.full(market.securities, market.coupon)
+        part = {
+            "asset": [f"{market.code}-{number:04}" for number in range(1, market.securities + 1)],
+            "class": name,
+            "duration": modified_duration(coupon, years, coupon).round(2),
+            "issue_size": rng.lognormal(0, 1, market.securities),
+        }
+        parts.append(pl.DataFrame(part))
+    return pl.concat(parts)
+
+
+def _portfolios(rng: np.random.Generator, securities: pl.DataFrame, sizes: Floats) -> tuple[Ids, Ids, Floats]:
+    """Holder, security and value of each position. Large firms hold more lines, and large issues more often."""
+    class_id = securities["class"].cast(pl.Enum([*_MARKETS])).to_physical().to_numpy()
+    duration, issue_size = securities["duration"].to_numpy(), securities["issue_size"].to_numpy()
+    shares = np.array([market.share for market in _MARKETS.values()])
+    appeal = issue_size * (np.sqrt(shares) / total_by(class_id, issue_size, len(shares)))[class_id]
+    first_holder = rng.choice(len(sizes), SECURITY_COUNT, p=sizes / sizes.sum())  # so that each one is held
+
+    holders, held, values = [], [], []
+    for holder, size in enumerate(sizes):
+        odds = appeal * np.exp(rng.normal(0, 0.04) * duration)  # each firm's taste for long bonds
+        drawn = rng.choice(SECURITY_COUNT, int(40 + 3 * np.sqrt(size)), replace=False, p=odds / odds.sum())
+        lines = np.union1d(drawn, np.flatnonzero(first_holder == holder))
+        weight = np.sqrt(issue_size[lines]) * rng.lognormal(0, 0.5, len(lines))
+        mix = rng.dirichlet(40 * shares) + 0.002
+        weight *= mix[class_id[lines]] / total_by(class_id[lines], weight, len(shares))[class_id[lines]]
+        holders.append(np.full(len(lines), holder))
+        held.append(lines)
+        values.append(size * weight / weight.sum())
+
+    value = np.maximum(np.concatenate(values).round(3), 0.001)
+    value[value.argmax()] = round(value.max() + TOTAL - value.sum(), 3)  # take up the rounding
+    return np.concatenate(holders), np.concatenate(held), value
