@@ -16,9 +16,13 @@ class Money:
     def scale(self) -> float:
         return UNITS[self.unit]
 
+    def bare(self, amount: float) -> str:
+        """An amount in the system's unit, as "12.4bn"."""
+        return short_amount(amount * self.scale)
+
     def short(self, amount: float) -> str:
         """An amount in the system's unit, as "USD 12.4bn"."""
-        return f"{self.currency} {short_amount(amount * self.scale)}".strip()
+        return f"{self.currency} {self.bare(amount)}".strip()
 
     def in_words(self, amount: float) -> str:
         """An amount in the system's unit, as "USD 12.4 billion"."""

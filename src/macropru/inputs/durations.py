@@ -92,18 +92,14 @@ def _from_terms(lots: pl.DataFrame) -> pl.DataFrame:
     # In its last year a bond's yield swings wildly with its price, and its duration hardly at all.
     far_below_par = (_YEARS > 1) & ((implied > HIGHEST_YIELD) | ((_PRICE < STRIP_PRICE) & (_COUPON > 0)))
     choices = {
-        "class default: distressed or interest-only": (
-            far_below_par | (_COUPON > HIGHEST_YIELD),
-            pl.lit(None),
-        ),
+        "class default: distressed or interest-only": (far_below_par | (_COUPON > HIGHEST_YIELD), pl.lit(None)),
         "implied by price": (implied.is_between(LOWEST_YIELD, HIGHEST_YIELD), implied),
         "at the stated yield": (stated.is_between(0, HIGHEST_YIELD, "right"), stated),
         "at par": (pl.lit(True), _COUPON),
     }
     route = pl.coalesce(pl.when(holds).then(pl.lit(name, ROUTE)) for name, (holds, _) in choices.items())
     chosen = bonds.select(
-        route=route,
-        bond_yield=pl.coalesce(pl.when(route == name).then(rate) for name, (_, rate) in choices.items()),
+        route=route, bond_yield=pl.coalesce(pl.when(route == name).then(rate) for name, (_, rate) in choices.items())
     )
     computed = modified_duration(coupon, years, chosen["bond_yield"].fill_null(0).to_numpy())
     found = pl.Series(computed).set(chosen["bond_yield"].is_null(), None)

@@ -15,11 +15,7 @@ from macropru.inputs.system_settings import SystemSettings
 
 
 def securities_and_positions(
-    lots: pl.DataFrame,
-    markets: pl.DataFrame,
-    overrides: pl.DataFrame,
-    settings: SystemSettings,
-    findings: Findings,
+    lots: pl.DataFrame, markets: pl.DataFrame, overrides: pl.DataFrame, settings: SystemSettings, findings: Findings
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     securities, security_id = identify(lots["identifier"])
     absent = {name: pl.lit(None, dtype) for name, dtype in OPTIONAL_COLUMNS.items() if name not in lots}

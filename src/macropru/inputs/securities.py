@@ -71,9 +71,7 @@ def classify(
         "name",
         "own_duration",
         class_id=pl.coalesce(
-            "own_class",
-            "stated_class",
-            derived.cast(pl.String).replace_strict(class_of_rule, return_dtype=pl.UInt32),
+            "own_class", "stated_class", derived.cast(pl.String).replace_strict(class_of_rule, return_dtype=pl.UInt32)
         ),
         class_rule=pl.when(pl.col("own_class").is_not_null())
         .then(pl.lit(SECURITIES_TABLE, RULE))

@@ -49,20 +49,10 @@ def read_system(
     """
     findings = Findings()
     place = None if path is None else Path(path)
-    tables = {
-        "institutions": institutions,
-        "holdings": holdings,
-        "markets": markets,
-        "securities": securities,
-    }
+    tables = {"institutions": institutions, "holdings": holdings, "markets": markets, "securities": securities}
     sources = find_sources(place, tables, findings)
     overrides = SystemSettings(
-        as_of=as_of,
-        currency=currency,
-        unit=unit,
-        decimal=decimal,
-        date_order=date_order,
-        class_rules=class_rules,
+        as_of=as_of, currency=currency, unit=unit, decimal=decimal, date_order=date_order, class_rules=class_rules
     )
     settings = settings_at(place, overrides, findings)
     for table in ("institutions", "holdings"):

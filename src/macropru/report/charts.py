@@ -16,7 +16,7 @@ from macropru.report.page import Format
 # From Okabe and Ito's palette, which the colour-blind can tell apart.
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#E69F00", "#009E73", "#8A949E"
 _INK, _GRID = "#1F2933", "#E4E7EB"
-_LONGEST_LABEL = 28
+_LONGEST_LABEL = 32
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Series:
 
 def amount_axis(money: Money, values: ArrayLike) -> Axis:
     size, _, word = scale_of(float(np.abs(np.asarray(values, dtype=float)).max(initial=0)) * money.scale)
-    return Axis(f"{money.currency} {word}".strip() or "Amount", money.scale / size, money.short)
+    return Axis(f"{money.currency} {word}".strip() or "Amount", money.scale / size, money.bare)
 
 
 def percent_axis(title: str) -> Axis:
@@ -62,23 +62,13 @@ def _named_ticks(names: Sequence[str], longest: int = _LONGEST_LABEL) -> dict[st
 
 
 def _figure(title: str, height: int, legend: bool) -> go.Figure:
-    axis = {
-        "gridcolor": _GRID,
-        "zeroline": False,
-        "automargin": True,
-        "fixedrange": True,
-        "title": {"standoff": 8},
-    }
+    axis = {"gridcolor": _GRID, "zeroline": False, "automargin": True, "fixedrange": True, "title": {"standoff": 8}}
     return go.Figure(
         layout={
             "template": "none",
             "title": {"text": as_text(title), "x": 0, "font": {"size": 15}},
             "height": height,
-            "font": {
-                "family": "system-ui, Segoe UI, Helvetica, Arial, sans-serif",
-                "size": 12,
-                "color": _INK,
-            },
+            "font": {"family": "system-ui, Segoe UI, Helvetica, Arial, sans-serif", "size": 12, "color": _INK},
             "margin": {"l": 10, "r": 16, "t": 70, "b": 10},
             "showlegend": legend,
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
@@ -129,6 +119,7 @@ def columns(title: str, names: Sequence[str], series: Series, across: str, axis:
         text=axis.written(series.values),
         textposition="outside",
         cliponaxis=False,
+        constraintext="none",
         **_hover(names, series, axis),
     )
     figure.update_layout(xaxis={**_named_ticks(names), "title": {"text": across}}, yaxis_title_text=as_text(axis.title))
@@ -153,15 +144,10 @@ def lines(title: str, x: ArrayLike, across: Axis, curves: Sequence[Series], axis
 
 
 def heatmap(
-    title: str,
-    rows: Sequence[str],
-    across: Sequence[str],
-    values: ArrayLike,
-    axis: Axis,
-    sides: Mapping[str, str],
+    title: str, rows: Sequence[str], across: Sequence[str], values: ArrayLike, axis: Axis, sides: Mapping[str, str]
 ) -> go.Figure:
     """`sides` gives the titles of the x and y axes. A NaN is a blank cell."""
-    grid = np.asarray(values, dtype=float)
+    grid, labelled = np.asarray(values, dtype=float), len(across) <= 6
     words = [["" if np.isnan(value) else as_text(axis.words(value)) for value in row] for row in grid]
     figure = _figure(title, 300 + 16 * max(len(rows), 4), legend=False)
     figure.add_heatmap(
@@ -169,24 +155,25 @@ def heatmap(
         zmin=min(0, float(np.nanmin(grid)) * axis.factor),
         zmax=float(np.nanmax(grid)) * axis.factor or 1,
         text=words,
-        texttemplate="%{text}" if len(across) <= 5 else None,
+        texttemplate="%{text}" if labelled else None,
         hovertext=[
             [f"{as_text(row)}<br>{as_text(column)}<br>{word}" for column, word in zip(across, line, strict=True)]
             for row, line in zip(rows, words, strict=True)
         ],
         hoverinfo="text",
         hoverongaps=False,
-        colorscale=[[0, "#F0F6FB"], [1, "#00507E"]],
-        colorbar={
-            "title": {"text": as_text(axis.title), "side": "right"},
-            "thickness": 10,
-            "outlinewidth": 0,
-        },
+        colorscale=[[0, "#F0F6FB"], [1, "#5AA9DD" if labelled else "#00507E"]],
+        textfont_color=_INK,
+        colorbar={"title": {"text": as_text(axis.title), "side": "right"}, "thickness": 10, "outlinewidth": 0},
         xgap=1,
         ygap=1,
     )
     figure.update_layout(
-        xaxis={**_named_ticks(across, 20), "title": {"text": sides.get("x")}, "tickangle": -45},
+        xaxis={
+            **_named_ticks(across, 20),
+            "title": {"text": sides.get("x")},
+            "tickangle": 0 if len(across) <= 3 else -45,
+        },
         yaxis={**_named_ticks(rows, 20), "title": {"text": sides.get("y")}, "autorange": "reversed"},
     )
     return figure
@@ -198,13 +185,6 @@ def mark(figure: go.Figure, x: float, label: str) -> go.Figure:
         type="line", x0=x, x1=x, y0=0, y1=1, yref="paper", layer="below", line={"color": GREY, "dash": "dot"}
     )
     figure.add_annotation(
-        x=x,
-        y=0,
-        yref="paper",
-        text=label,
-        showarrow=False,
-        xanchor="left",
-        yanchor="bottom",
-        font_color="#52606D",
+        x=x, y=0, yref="paper", text=label, showarrow=False, xanchor="left", yanchor="bottom", font_color="#52606D"
     )
     return figure

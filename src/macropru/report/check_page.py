@@ -4,23 +4,14 @@ from macropru.core.result import Result
 from macropru.report.common import derivation_tables, formats, subtitle
 from macropru.report.page import Page, TableView
 
-_TITLES = {
-    "files": "What each file was taken to be",
-    "totals": "Totals by institution",
-    "positions": "Positions",
-}
+_TITLES = {"files": "What each file was taken to be", "totals": "Totals by institution", "positions": "Positions"}
 _PRINTED = {"totals": ("institution", "positions", "holdings", "equity", "mean_duration"), "positions": ()}
 
 
 def check_page(result: Result) -> Page:
     derived = derivation_tables(result, in_terminal=True) if "classes" in result.tables else ()
     tables = [
-        TableView(
-            name,
-            _TITLES.get(name, name.capitalize()),
-            rows,
-            in_terminal=_PRINTED.get(name, tuple(rows.columns)),
-        )
+        TableView(name, _TITLES.get(name, name.capitalize()), rows, in_terminal=_PRINTED.get(name, tuple(rows.columns)))
         for name, rows in result.tables.items()
         if name not in [view.name for view in derived]
     ]

@@ -1,7 +1,7 @@
 """The parts of a page that every analysis of a system shares."""
 
 from macropru.core.result import Result
-from macropru.core.wording import percent, short_amount
+from macropru.core.wording import percent
 from macropru.report.page import Format, TableView
 
 
@@ -13,10 +13,9 @@ def subtitle(result: Result) -> str:
 
 
 def formats(result: Result, amounts: tuple[str, ...], shares: tuple[str, ...]) -> dict[str, Format]:
-    def amount(value: float) -> str:
-        return short_amount(value * result.money.scale)
-
-    return dict.fromkeys(("holdings", "equity", *amounts), amount) | dict.fromkeys(("share", *shares), percent)
+    return dict.fromkeys(("holdings", "equity", *amounts), result.money.bare) | dict.fromkeys(
+        ("share", *shares), percent
+    )
 
 
 def derivation_tables(result: Result, in_terminal: bool = False) -> tuple[TableView, ...]:

@@ -67,6 +67,7 @@ def _table(page: Page, view: TableView) -> dict[str, Any]:
     return {
         "name": view.name,
         "title": view.title,
+        "explanation": view.explanation,
         "headings": headings,
         "rows": rows,
         "length": len(view.rows),

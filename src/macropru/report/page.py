@@ -44,6 +44,7 @@ class TableView:
     title: str
     rows: pd.DataFrame
     most_rows: int = 2_000
+    explanation: str = ""
     in_terminal: tuple[str, ...] = ()  # the columns that a command prints
 
 

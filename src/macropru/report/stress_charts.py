@@ -23,7 +23,8 @@ from macropru.report.charts import (
 )
 
 LEADERS = 12
-_ROUNDS_SHOWN = 6
+_ROUNDS_SHOWN = 8
+_VISIBLE = 1e-5  # of the largest round; smaller ones share the last bar
 _NO_SALES = "Nobody sells in this scenario."
 _NO_SPILLOVER = "There is no spillover in this scenario."
 
@@ -80,14 +81,14 @@ def systemic(result: Result) -> Figure | str:
 
 def _classes_sold(result: Result) -> tuple[pd.DataFrame, str]:
     table = result.markets
-    sold = table[table["sales"] != 0]
-    shown = _leaders(sold, sold["sales"].abs())
-    return shown, _top(shown, sold)
+    sold = table["sales"].abs()
+    shown = _leaders(table, sold, min(max(int((sold > 0).sum()), 6), LEADERS))
+    return shown, _top(shown, table)
 
 
 def sales(result: Result) -> Figure | str:
     shown, top = _classes_sold(result)
-    if shown.empty:
+    if not shown["sales"].any():
         return _NO_SALES
     axis = amount_axis(result.money, shown["sales"])
     return ranked_bars(f"Sales by class{top}", list(shown["class"]), [Series("Sold", shown["sales"], GREEN)], axis)
@@ -95,7 +96,7 @@ def sales(result: Result) -> Figure | str:
 
 def price_falls(result: Result) -> Figure | str:
     shown, _ = _classes_sold(result)
-    if shown.empty:
+    if not shown["sales"].any():
         return _NO_SALES
     series, axis = (
         Series("Price fall", shown["price_fall"], ORANGE),
@@ -111,7 +112,8 @@ def systemic_assets(result: Result) -> Figure | str:
         return _NO_SPILLOVER
     series = Series("Spillover through it", shown["spillover_loss"], ORANGE)
     title = f"Systemic assets: spillover through each{_top(shown, table)}"
-    return ranked_bars(title, list(shown["asset"]), [series], amount_axis(result.money, shown["spillover_loss"]))
+    names = [f"{asset} {name}" for asset, name in zip(shown["asset"], shown["name"].fillna(""), strict=True)]
+    return ranked_bars(title, names, [series], amount_axis(result.money, shown["spillover_loss"]))
 
 
 def _by_round(result: Result, column: str, name: str, colour: str) -> Figure | str:
@@ -119,8 +121,9 @@ def _by_round(result: Result, column: str, name: str, colour: str) -> Figure | s
     if len(values) == 0:
         return _NO_SALES
     names = [str(number) for number in range(1, len(values) + 1)]
-    if len(values) > _ROUNDS_SHOWN:
-        alone = _ROUNDS_SHOWN - 1
+    sold = result.rounds["sales"].abs()
+    alone = min(int((sold >= _VISIBLE * sold.max()).sum()), _ROUNDS_SHOWN - 1)
+    if len(values) > alone + 1:
         names = [*names[:alone], f"{alone + 1} to {len(values):,}"]
         values = np.append(values[:alone], values[alone:].sum())
     return columns(f"{name} by round", names, Series(name, values, colour), "Round", amount_axis(result.money, values))
@@ -138,10 +141,7 @@ def who_hurts_whom(result: Result) -> Figure | str:
     table = result.institutions
     if not table["contribution"].any():
         return _NO_SPILLOVER
-    losers, sellers = (
-        _leaders(table, table["spillover_loss"].abs()),
-        _leaders(table, table["contribution"].abs()),
-    )
+    losers, sellers = (_leaders(table, table["spillover_loss"].abs()), _leaders(table, table["contribution"].abs()))
     losses = result.spillovers["spillover_loss"].to_numpy().reshape(len(table), len(table))
     grid = losses[losers.index.to_numpy()][:, sellers.index.to_numpy()]
     return heatmap(
@@ -181,10 +181,7 @@ def _by_shock_size(result: Result, title: str, curves: list[Series], axis: Axis)
 
 def shock_size(result: Result) -> Figure:
     table = result.shock_sizes
-    curves = [
-        Series("Direct", table["direct_loss"], BLUE),
-        Series("Direct and spillover", table["total_loss"], ORANGE),
-    ]
+    curves = [Series("Direct", table["direct_loss"], BLUE), Series("Direct and spillover", table["total_loss"], ORANGE)]
     return _by_shock_size(result, "Loss by size of shock", curves, amount_axis(result.money, table["total_loss"]))
 
 

@@ -12,21 +12,8 @@ from macropru.report import stress_charts as charts
 from macropru.report.common import derivation_tables, formats, subtitle
 from macropru.report.page import Chart, Fact, Page, Section, TableView
 
-_AMOUNTS = (
-    "direct_loss",
-    "sales",
-    "spillover_loss",
-    "total_loss",
-    "cumulative_sales",
-    "cumulative_spillover_loss",
-)
-_SHARES = (
-    "direct_vulnerability",
-    "indirect_vulnerability",
-    "aggregate_vulnerability",
-    "contribution",
-    "price_fall",
-)
+_AMOUNTS = ("direct_loss", "sales", "spillover_loss", "total_loss", "cumulative_sales", "cumulative_spillover_loss")
+_SHARES = ("direct_vulnerability", "indirect_vulnerability", "aggregate_vulnerability", "contribution", "price_fall")
 _HEADINGS = {"rates": "Rate shift", "institutions_exhausted": "Losses above equity", "other": "With"}
 _LIQUIDATION = {
     "waterfall": "classes are sold from the lowest price impact up",
@@ -95,12 +82,7 @@ def _sections(result: Result) -> tuple[Section, ...]:
             charts.loss_split,
             charts.loss_by_class,
         ),
-        section(
-            "Who is vulnerable, and who is systemic",
-            _on_institutions(result),
-            charts.vulnerable,
-            charts.systemic,
-        ),
+        section("Who is vulnerable, and who is systemic", _on_institutions(result), charts.vulnerable, charts.systemic),
         section("What was sold, and how far prices fell", _on_markets(result), charts.sales, charts.price_falls),
         section("The cascade", _on_rounds(result), charts.sales_by_round, charts.spillover_by_round),
         section(
@@ -111,10 +93,7 @@ def _sections(result: Result) -> tuple[Section, ...]:
             charts.overlap,
         ),
         section(
-            "Larger and smaller shocks",
-            _on_shock_sizes(result),
-            charts.shock_size,
-            charts.spillover_by_shock_size,
+            "Larger and smaller shocks", _on_shock_sizes(result), charts.shock_size, charts.spillover_by_shock_size
         ),
         section("What the spillover hangs on", _on_presets(result), charts.presets, charts.systemic_assets),
     )
@@ -201,25 +180,20 @@ def _tables(result: Result) -> tuple[TableView, ...]:
         return table.sort_values(column, ascending=False, kind="stable")
 
     institutions = _by_vulnerability(result).drop(columns=["risk_budget", "unmet_sales", "proceeds", "holdings_after"])
-    printed = (
-        "institution",
-        "direct_loss",
-        "sales",
-        "spillover_loss",
-        "direct_vulnerability",
-        "contribution",
-    )
+    printed = ("institution", "equity", "direct_loss", "sales", "spillover_loss")
     return (
         TableView(
             "institutions",
             "Institutions, most vulnerable first",
             institutions.dropna(axis=1, how="all"),
+            explanation="Vulnerability is the direct or the spillover loss over the institution's own equity. Contribution is everyone's loss from its sales, over the system's equity.",
             in_terminal=printed,
         ),
         TableView(
             "markets",
-            "Markets (price impact in basis points per 10 billion sold)",
+            "Markets",
             largest_first(result.markets, "sales"),
+            explanation="Price impact is in basis points per 10 billion sold. Contribution is the spillover through the class, over the system's equity.",
         ),
         TableView(
             "assets",
@@ -229,16 +203,11 @@ def _tables(result: Result) -> tuple[TableView, ...]:
         ),
         TableView("rounds", "Rounds", result.rounds, 200),
         TableView(
-            "spillovers",
-            "Losses from each other's sales",
-            largest_first(result.spillovers, "spillover_loss"),
-            200,
+            "spillovers", "Losses from each other's sales", largest_first(result.spillovers, "spillover_loss"), 200
         ),
         TableView("overlap", "Portfolio overlap", largest_first(result.overlap, "overlap"), 200),
         TableView(
-            "presets",
-            "Other price impacts",
-            result.presets.drop(columns=["preset", "direct_loss", "total_loss"]),
+            "presets", "Other price impacts", result.presets.drop(columns=["preset", "direct_loss", "total_loss"])
         ),
         TableView("shock_sizes", "Other sizes of shock", result.shock_sizes),
         *derivation_tables(result),
@@ -250,9 +219,7 @@ def _assumptions(result: Result) -> tuple[Fact, ...]:
     budget, impact, floor = settings["risk_budget"], settings["price_impact"], settings["max_drop"]
     if isinstance(budget, str):
         selling = Fact(
-            "Risk budget",
-            "leverage target",
-            "each institution sells enough to restore its equity over holdings",
+            "Risk budget", "leverage target", "each institution sells enough to restore its equity over holdings"
         )
     else:
         selling = Fact(
@@ -275,7 +242,7 @@ def _assumptions(result: Result) -> tuple[Fact, ...]:
         Fact(
             "Price impact",
             impact if isinstance(impact, str) else f"{impact:g}bp per 10 billion",
-            "the markets table above has each class's",
+            "the Markets table gives it by class",
         ),
         Fact("Price floor", "none" if floor is None else f"{percent(floor)} below the price after the shock"),
         Fact("Unit of the input and output files", f"{settings['unit']} {settings['currency'] or ''}".strip()),

@@ -32,11 +32,7 @@ _MARKETS_FILE = "class,price_impact,duration,illiquid,haircut\ngovernment,,,,\nc
 def sample_system() -> System:
     """131 stylised insurers and four funds with made-up names, holding 1,430 billion in 10,000 securities."""
     tables = sample_tables()
-    system = read_system(
-        holdings=tables["holdings"],
-        institutions=tables["institutions"],
-        **SETTINGS,
-    )
+    system = read_system(holdings=tables["holdings"], institutions=tables["institutions"], **SETTINGS)
     return replace(system, name="sample", sample=True, seed=SEED)
 
 

@@ -6,6 +6,7 @@ is a round assumption of this project, and nothing is fitted to their results.
 
 import datetime as dt
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -44,10 +45,10 @@ _MARKETS = {
 def sample_tables(seed: int = SEED) -> dict[str, pl.DataFrame]:
     rng = np.random.default_rng(seed)
     securities = _securities(rng)
-    insurers, funds = rng.lognormal(0, 1.4, INSURERS), rng.lognormal(0, 0.5, FUNDS)
-    sizes = np.concatenate(
-        [-np.sort(-insurers) / insurers.sum() * (TOTAL - FUND_TOTAL), funds / funds.sum() * FUND_TOTAL]
-    )
+    # Evenly spaced quantiles of a lognormal: one stray draw could hold half of the system.
+    insurers = np.exp([-1.4 * NormalDist().inv_cdf((rank + 0.5) / INSURERS) for rank in range(INSURERS)])
+    funds = rng.lognormal(0, 0.5, FUNDS)
+    sizes = np.concatenate([insurers / insurers.sum() * (TOTAL - FUND_TOTAL), funds / funds.sum() * FUND_TOTAL])
     is_fund = np.arange(len(sizes)) >= INSURERS
     kinds = np.where(is_fund, "Bond Fund", "Life")
     names = pl.Series([f"{name} {kind}" for name, kind in zip(made_up_names(len(sizes)), kinds, strict=True)])

@@ -54,16 +54,7 @@ def fire_sale(system: System, positions: Positions, loss_share: Floats, assumpti
     )
     outcome = run_cascade(cascade)
     return FireSale(
-        system,
-        assumptions,
-        positions,
-        loss_share,
-        holdings,
-        direct_loss,
-        risk_budget,
-        impact,
-        cascade,
-        outcome,
+        system, assumptions, positions, loss_share, holdings, direct_loss, risk_budget, impact, cascade, outcome
     )
 
 

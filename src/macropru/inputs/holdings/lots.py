@@ -25,8 +25,7 @@ OPTIONAL_COLUMNS = {
     "naic": pl.String,
     "maturity_date": pl.Date,
     **dict.fromkeys(
-        ("maturity_years", "duration", "convexity", "coupon", "price", "stated_yield", "encumbered"),
-        pl.Float64,
+        ("maturity_years", "duration", "convexity", "coupon", "price", "stated_yield", "encumbered"), pl.Float64
     ),
 }
 _ROUNDING = 1e-9

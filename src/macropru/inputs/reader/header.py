@@ -55,11 +55,7 @@ def _places(sheet: Sheet, schema: Schema, row: int, labels: Sequence[str], keys:
     found = {column.name: places for column in schema.columns if (places := column.places_in(keys))}
     repeated = [
         Problem(
-            "appears twice in the header",
-            "Remove or rename one.",
-            sheet.name,
-            labels[places[0]],
-            [row] if row else [],
+            "appears twice in the header", "Remove or rename one.", sheet.name, labels[places[0]], [row] if row else []
         )
         for places in found.values()
         if len(places) > 1

@@ -162,11 +162,7 @@ class Term:
                 "is neither a date nor a number of years",
                 "Write it like 2035-06-30, or like 9.5.",
             ),
-            Fault(
-                is_date & date.is_null(),
-                f"is not {order}, as the other dates are",
-                "Write it like 2035-06-30.",
-            ),
+            Fault(is_date & date.is_null(), f"is not {order}, as the other dates are", "Write it like 2035-06-30."),
         ]
         if not order:
             two_ways = rows["day-first"] != rows["month-first"]

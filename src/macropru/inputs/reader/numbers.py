@@ -109,11 +109,7 @@ def read_numbers(cells: pl.Series, context: Context) -> Numbers:
     faults = [
         Fault(unreadable, "is not a number", "Write digits, like 1234.5."),
         Fault(ambiguous, "could be read with a decimal mark or with a thousands separator", _DECIMAL_MEND),
-        Fault(
-            other_mark,
-            f"does not use the decimal {mark} of the other rows",
-            "Use one decimal mark throughout.",
-        ),
+        Fault(other_mark, f"does not use the decimal {mark} of the other rows", "Use one decimal mark throughout."),
         *_mixed_currencies(readings["currency"]),
     ]
     return Numbers(values.set(ambiguous, None), readings["unit"], faults)
