@@ -186,14 +186,16 @@ def _tables(result: Result) -> tuple[TableView, ...]:
             "institutions",
             "Institutions, most vulnerable first",
             institutions.dropna(axis=1, how="all"),
-            explanation="Vulnerability is the direct or the spillover loss over the institution's own equity. Contribution is everyone's loss from its sales, over the system's equity.",
+            explanation="Vulnerability is the direct or the spillover loss over the institution's own equity. "
+            "Contribution is everyone's loss from its sales, over the system's equity.",
             in_terminal=printed,
         ),
         TableView(
             "markets",
             "Markets",
             largest_first(result.markets, "sales"),
-            explanation="Price impact is in basis points per 10 billion sold. Contribution is the spillover through the class, over the system's equity.",
+            explanation="Price impact is in basis points per 10 billion sold. "
+            "Contribution is the spillover through the class, over the system's equity.",
         ),
         TableView(
             "assets",

@@ -1,0 +1,53 @@
+import pandas as pd
+import pytest
+from support import holding, refusal, system
+
+import macropru as mp
+
+PAR_10Y = (1 - 1.025**-20) / 0.05
+BOND = {"coupon": "5%", "maturity": "2035-12-31"}
+
+
+@pytest.mark.parametrize(
+    ("terms", "route", "duration"),
+    [
+        ({**BOND, "duration": 2}, "given", 2),
+        ({**BOND, "price": 100}, "implied by price", PAR_10Y),
+        ({"coupon": 0, "maturity": 10, "price": 100 / 1.02**20}, "implied by price", 10 / 1.02),
+        ({"coupon": 0, "maturity": 50, "par": 100 * 1.03**100}, "implied by price", 50 / 1.03),
+        (BOND, "at par", PAR_10Y),
+        ({"coupon": "5%", "maturity": "2028-12-31"}, "at par", (1 - 1.025**-6) / 0.05),
+        ({**BOND, "price": 2500}, "at par", PAR_10Y),  # par counts $25 shares
+        ({**BOND, "maturity": "2025-12-31", "price": 99}, "at par", 0),
+        ({**BOND, "price": 12}, "class default: distressed or interest-only", 6),
+        ({"coupon": "0.5%", "maturity": 30, "price": 4}, "class default: distressed or interest-only", 6),
+        ({**BOND, "maturity": "2020-10-08"}, "class default: maturity in the past", 6),
+        ({**BOND, "maturity": "9999-01-01"}, "class default: perpetual", 6),
+        ({**BOND, "kind": "structured", "price": 100}, "class default: asset-backed", 3),
+        ({"maturity": 0.5, "kind": "structured"}, "class default: asset-backed", 0.5),
+        ({"kind": "equity"}, "class default: no coupon or maturity", 0),
+    ],
+)
+def test_each_route_to_a_duration(terms, route, duration):
+    row = system([holding(**terms)]).holdings.iloc[0]
+    assert (row["duration_route"], row["duration"]) == (route, pytest.approx(duration))
+
+
+def test_the_notes_say_how_much_value_took_each_route():
+    read = system([holding(value=75, duration=1), holding(asset="Y", value=25, kind="structured")])
+    assert "Value by route to a duration: given 75bn (75%); class default: asset-backed 25bn (25%)." in read.notes
+    assert "One year more on every default duration would change the direct loss by 250m." in mp.stress_test(read).notes
+
+
+def test_the_markets_and_securities_tables_overrule_durations():
+    read = system(
+        [holding(asset="X", kind="structured"), holding(asset="Y", duration=1)],
+        markets=[{"class": "Structured", "duration": 1.5}],
+        securities=pd.DataFrame({"asset": ["Y"], "duration": [9], "class": ["loan"]}),
+    )
+    assert read.holdings[["class", "duration"]].values.tolist() == [["structured", 1.5], ["loan", 9]]
+
+
+def test_maturity_dates_need_the_date_of_the_holdings_only_where_they_are_used():
+    assert "--as-of" in refusal(system, [holding(**BOND)], as_of=None)
+    assert system([holding(**BOND, duration=2)], as_of=None).holdings["duration"].item() == 2

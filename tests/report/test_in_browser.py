@@ -1,0 +1,125 @@
+"""Reports in headless Chromium, with the network off."""
+
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from support import holding, system
+
+import macropru as mp
+
+HOSTILE = ["</script><script>window.hit = 1</script>", "<img src=x onerror='window.hit=1'>", "<b>A</b> & %{x}"]
+CHARTS = 14
+# The labels of each chart that overlap another, or that the chart's edge cuts.
+CROWDED_LABELS = """() => [...document.querySelectorAll(".chart")].flatMap((chart) => {
+  const frame = chart.getBoundingClientRect();
+  const labels = [...chart.querySelectorAll(".ytick text, .annotation-text, .legendtext, .xtitle, .ytitle")]
+    .map((label) => [label.textContent, label.getBoundingClientRect()]);
+  const meet = (a, b) => a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 1 && b.top < a.bottom - 1;
+  const cut = (box) => box.left < frame.left - 1 || box.right > frame.right + 1;
+  return labels.filter(([, box], i) => cut(box) || labels.slice(0, i).some(([, other]) => meet(box, other)))
+    .map(([text]) => `${chart.id}: ${text}`);
+})"""
+
+
+@contextmanager
+def opened(browser, report):
+    context = browser.new_context(offline=True, viewport={"width": 1280, "height": 800})
+    page, trouble = context.new_page(), []
+    page.on("console", lambda message: message.type in ("error", "warning") and trouble.append(message.text))
+    page.on("pageerror", lambda error: trouble.append(str(error)))
+    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or trouble.append(request.url))
+    page.goto(report.resolve().as_uri())
+    page.wait_for_function("() => [...document.querySelectorAll('.chart')].every((c) => c.querySelector('.main-svg'))")
+    yield page
+    context.close()
+    assert trouble == []
+
+
+def assert_readable(page):
+    marks = "(chart) => chart.querySelector('.bars .point, .scatterlayer .point, .hm image') !== null"
+    assert [chart.evaluate(marks) for chart in page.locator(".chart").all()] == [True] * CHARTS
+    assert page.evaluate(CROWDED_LABELS) == []
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def column(page, table, place):
+    return page.locator(f"#table-{table} tbody tr:visible td:nth-child({place})").all_inner_texts()
+
+
+def many(count):
+    rng, kinds = np.random.default_rng(0), ["government", "corporate", "private"]
+    return system(
+        [
+            holding(
+                f"Mutual Life and Pensions Company of District {firm}",
+                f"S{asset}",
+                rng.lognormal(),
+                kinds[asset % 3],
+                duration=rng.uniform(1, 12),
+            )
+            for firm in range(count)
+            for asset in rng.choice(30, 6, replace=False)
+        ],
+        currency="EUR",
+    )
+
+
+@pytest.mark.parametrize("count", [3, 1_000])
+def test_the_report_is_readable_at_any_size(browser, tmp_path, count):
+    report = mp.save(mp.stress_test(many(count)), tmp_path)
+    assert report.stat().st_size < 7e6
+    with opened(browser, report) as page:
+        assert_readable(page)
+        assert page.locator("#table-institutions tbody tr").count() == count
+
+
+def test_the_report_on_real_filings(browser, us_2025, tmp_path):
+    result = mp.stress_test(us_2025, mp.Scenario(rates="100bp"))
+    with opened(browser, mp.save(result, tmp_path)) as page:
+        assert_readable(page)
+        assert page.locator(".finding").inner_text() == result.finding
+        assert "asset side only" in page.locator("header").inner_text()
+
+
+def test_tables_sort_by_value_and_filter(browser, tmp_path):
+    values = [0.9, 2000, 30, *range(40, 49)]
+    firms = system([holding(f"F{place:02}", value=value, duration=5) for place, value in enumerate(values)])
+    with opened(browser, mp.save(mp.stress_test(firms), tmp_path)) as page:
+        heading = page.locator("#table-institutions th", has_text="Holdings")
+        heading.click()
+        assert column(page, "institutions", 2)[:2] == ["2tn", "48bn"]
+        heading.click()
+        assert column(page, "institutions", 2)[:2] == ["900m", "30bn"]
+        page.locator("#table-institutions th", has_text="Institution").click()
+        assert column(page, "institutions", 1)[:3] == ["F00", "F01", "F02"]
+        page.locator("#table-institutions input").fill("f1")
+        assert column(page, "institutions", 1) == ["F10", "F11"]
+
+
+def test_names_stay_text(browser, tmp_path):
+    firms = system([holding(name, name, duration=5) for name in HOSTILE])
+    with opened(browser, mp.save(mp.stress_test(firms), tmp_path)) as page:
+        assert page.evaluate("window.hit") is None
+        assert sorted(column(page, "institutions", 1)) == sorted(HOSTILE)
+        assert HOSTILE[2] in page.locator("#chart-vulnerable .ytick").all_text_contents()
+
+
+def test_charts_fit_the_paper_and_then_the_screen_again(browser, tmp_path):
+    widths = "() => [...new Set([...document.querySelectorAll('.chart .main-svg')].map((svg) => svg.clientWidth))]"
+    with opened(browser, mp.save(mp.stress_test(many(3)), tmp_path)) as page:
+        on_screen = page.evaluate(widths)
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        assert page.evaluate(widths) == [660]
+        page.evaluate("dispatchEvent(new Event('afterprint'))")
+        assert page.evaluate(widths) == on_screen
+
+
+def test_the_demos_front_page_leads_to_its_report(browser, run, tmp_path):
+    run("demo", "--out", tmp_path)
+    with opened(browser, tmp_path / "report.html") as page:
+        assert "built-in sample" in page.locator(".sample").inner_text()
+        page.locator("a.link").click()
+        page.wait_for_selector("#chart-systemic_assets .main-svg")
+        assert "built-in sample" in page.locator(".sample").inner_text()
+        assert_readable(page)
