@@ -42,7 +42,9 @@ def test_a_scenario_is_immutable_and_compares_by_value():
 
 def test_overrides_replace_a_files_keys_and_single_entries(tmp_path):
     file = tmp_path / "s.toml"
-    file.write_text('rates = { 2 = "50bp" }\r\nequities = "-20%"\r\n[prices]\r\nES = "-10%"\r\nIT = -0.1', "utf-16")
+    file.write_text(
+        'rates = { 2 = "50bp" }\r\nequities\u00a0= "-20%"\r\n[prices]\r\nES = "-10%"\r\nIT = -0.1', "utf-16"
+    )
     expected = mp.Scenario(rates=0, equities=-0.2, prices={"IT": -0.1, "es": -0.3})
     assert mp.read_scenario(file, rates=0, equities=None, prices={"es": "-30%"}) == expected
 

@@ -57,6 +57,11 @@ def test_doubts_about_the_system_become_warnings(tmp_path):
         assert noted(read, words)
 
 
+def test_a_misspelt_market_is_pointed_out():
+    read = system([holding()], markets=[{"class": "corprate", "price_impact": 40}])
+    assert noted(read, 'Warning: nobody holds "corprate", which the markets table lists.')
+
+
 def test_a_security_has_one_class_whoever_holds_it():
     read = system([holding("A", value=1, kind="financial"), holding("B", value=2), holding("C", kind=None)])
     assert set(read.holdings["class"]) == {"corporate"}

@@ -3,10 +3,10 @@
 import polars as pl
 
 from macropru.core.breakdown import class_rules, duration_routes, institution_totals
-from macropru.core.classes import CLASS_DEFAULT, UNCLASSIFIED
+from macropru.core.classes import BUILT_IN_CLASSES, CLASS_DEFAULT, UNCLASSIFIED
 from macropru.core.money import Money
 from macropru.core.system import SystemTables
-from macropru.core.wording import listed, percent, warning
+from macropru.core.wording import listed, percent, quoted, warning
 from macropru.inputs.class_rules import DERIVED_RULES, NO_CLASS
 
 _SMALLEST_SYSTEM = 1e7
@@ -51,6 +51,9 @@ def _on_classes(tables: SystemTables, money: Money) -> list[str]:
     if (unclassified := rules.filter(pl.col("class") == UNCLASSIFIED)).height:
         amount = money.short(float(unclassified["holdings"].sum()))
         notes.append(f"Holdings of {amount} have no class. They share one market, at the corporate price impact.")
+    # A misspelt row of the markets table makes a new class, and leaves the one that was meant as it was.
+    if unheld := [name for name in tables.markets["class"] if name not in {*BUILT_IN_CLASSES, *rules["class"]}]:
+        notes.append(warning(f"nobody holds {listed([*map(quoted, unheld)])}, which the markets table lists."))
     return notes
 
 

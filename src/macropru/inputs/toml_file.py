@@ -18,7 +18,7 @@ _SMART_QUOTES = re.compile("[“”„]")
 def read_settings(path: Path, kind: type[Kind], findings: Findings) -> Kind:
     text = as_utf8(read_bytes(path, path.name, findings), path.name, findings).decode()
     try:
-        values = tomllib.loads(text)
+        values = tomllib.loads(text.replace("\u00a0", " "))  # as text copied from a web page has
     except tomllib.TOMLDecodeError as error:
         quotes = "straight quotation marks, not curly ones" if _SMART_QUOTES.search(text) else "quotation marks"
         mend = f'Write one key = value a line, with text and units in {quotes}: rates = "100bp".'

@@ -9,6 +9,7 @@ import zlib
 from pathlib import Path
 
 from macropru.core.errors import refuse
+from macropru.core.wording import warning
 from macropru.inputs.reader.findings import Findings
 
 _MARKS = (
@@ -17,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WESTERN = "Windows-1252"
 _SAVE_AS_UTF8 = 'Save it again as UTF-8 (in Excel, "CSV UTF-8").'
 
 
@@ -54,7 +56,8 @@ def as_utf8(content: bytes, name: str, findings: Findings) -> bytes:
             raise refuse("is not text", "Give a CSV, Excel or Parquet file.", name)
         if not _is_utf8(content):
             encoding = _legacy_encoding(content, name)
-            findings.notes.append(f"{name} is not UTF-8 and was read as {encoding}. Check its accented names.")
+            note = f"{name} is not UTF-8 and was read as {encoding}. Check its accented names."
+            findings.notes.append(note if encoding == _WESTERN else warning(note))
     if encoding is not None:
         try:
             content = content.decode(encoding).encode()
@@ -88,7 +91,7 @@ def _legacy_encoding(content: bytes, name: str) -> str:
     sample = b"\n".join([line for line in content.splitlines() if not line.isascii()][:2000])
     runs_of_three = any(min(sample[i : i + 3]) > 127 for i in range(len(sample) - 2))
     if not runs_of_three and not set(sample) & set(b"\x81\x8d\x8f\x90\x9d"):
-        return "Windows-1252"
+        return _WESTERN
     if (best := from_bytes(sample).best()) is None:
         raise refuse("is in an encoding that cannot be told", _SAVE_AS_UTF8, name)
     return best.encoding
