@@ -36,7 +36,7 @@ def test_every_public_name_loads():
 def test_flags_reach_the_model_and_override_the_scenario_file(run, folder, tmp_path):
     (tmp_path / "s.toml").write_text('rates = "9%"\n[spreads]\ncorporate = "1%"')
     flags = (
-        "--scenario s.toml --rates 2=50bp,30=150bp --prices G1=-1% --equities -20% --shock-institution A=-10% "
+        "--scenario s.toml --rates 2=50bp --rates 30=150bp --prices G1=-1% --equities -20% --shock-institution A=-10% "
         "--risk-budget 50% --liquidation pro-rata --price-impact greenwood --max-drop 20% --rounds 3 --unit million"
     )
     done = run("stress", folder, *flags.split(), "--out", "out")
@@ -116,6 +116,7 @@ def test_check_says_what_was_understood_and_writes_nothing(run, folder, tmp_path
         ("acme.csv", "asset,value\nX,-1\n", 2, "acme.csv, row 2"),
         ("institutions.csv", "institution,equity\nA,1\n", 0, "institutions table has 1 row"),
         ("markets.csv", "class,price_impact\nwine,-1\n", 2, "is negative"),
+        ("securities.csv", "asset,class\nX,wine\n", 2, '"wine" is not a known class'),
         ("up.toml", 'rates = "2%"', 0, "rates +200bp"),
     ],
 )

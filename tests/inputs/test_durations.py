@@ -1,6 +1,6 @@
 import pandas as pd
 import pytest
-from support import holding, refusal, system
+from support import holding, noted, refusal, system
 
 import macropru as mp
 
@@ -21,6 +21,7 @@ BOND = {"coupon": "5%", "maturity": "2035-12-31"}
         ({**BOND, "maturity": "2025-12-31", "price": 99}, "at par", 0),
         ({**BOND, "price": 12}, "class default: distressed or interest-only", 6),
         ({"coupon": "0.5%", "maturity": 30, "price": 4}, "class default: distressed or interest-only", 6),
+        ({**BOND, "maturity": "2025-12-29"}, "just matured", 0),
         ({**BOND, "maturity": "2020-10-08"}, "class default: maturity in the past", 6),
         ({**BOND, "maturity": "9999-01-01"}, "class default: perpetual", 6),
         ({**BOND, "kind": "structured", "price": 100}, "class default: asset-backed", 3),
@@ -51,3 +52,14 @@ def test_the_markets_and_securities_tables_overrule_durations():
 def test_maturity_dates_need_the_date_of_the_holdings_only_where_they_are_used():
     assert "--as-of" in refusal(system, [holding(**BOND)], as_of=None)
     assert system([holding(**BOND, duration=2)], as_of=None).holdings["duration"].item() == 2
+
+
+def test_the_warning_on_defaults_counts_only_holdings_that_have_a_duration():
+    assert not noted(system([holding(value=95, kind="cash"), holding(asset="Y", value=5)]), "no duration of its own")
+    assert noted(system([holding(value=80, kind="cash"), holding(asset="Y", value=20)]), "20% of value has no duration")
+
+
+def test_doubtful_terms_are_pointed_out():
+    assert noted(system([holding(**BOND)], as_of="2036-01-15"), "100% of value matured before")
+    assert noted(system([holding(coupon=0.25, maturity=10)]), "the coupon is above 15% in 1 row")
+    assert noted(system([holding(encumbered=0.95)]), "encumbered was read as amounts")

@@ -129,3 +129,19 @@ def test_a_setting_settles_what_is_ambiguous(tmp_path):
 def test_a_column_that_looks_misspelt_is_pointed_out(tmp_path):
     notes = read(tmp_path, HOLDINGS.replace("duration", "duraton")).notes
     assert 'Warning: holdings.csv: the column "duraton" was ignored. If it is meant as duration, rename it.' in notes
+
+
+@pytest.mark.parametrize(
+    ("rows", "total", "warns"),
+    [
+        ("A,X,10,x\nA,Y,20,y\nA,Total,30,\n", 30, False),
+        ("A,X,10,x\nA,Y,20,y\nA,0489999999,30,Total - Issuer Credit Obligations\n", 30, False),
+        ("A,X,10,x\nA,Y,20,y\nA Total,,30,\nB,X,5,x\nB Total,,5,\nGrand Total,,35,\n", 35, False),
+        ("A,X,10,x\nA,Y,10,Total SA\nA,Z,7,Total Capital\nTotal,,27,\n", 27, False),
+        ("A,X,10,x\nA,Y,20,y\nA,Total bonds,99,\n", 129, True),
+    ],
+)
+def test_totals_are_left_out_wherever_their_label_stands(tmp_path, rows, total, warns):
+    system = read(tmp_path, "institution,asset,value,name\n" + rows)
+    assert system.holdings["value"].sum() == total
+    assert any("looks like a total" in note for note in system.notes) == warns

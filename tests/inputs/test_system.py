@@ -73,3 +73,13 @@ def test_holdings_with_no_class_share_a_market_unless_their_naic_class_is_low():
     assert read.holdings["class"].tolist() == ["unclassified", "unclassified", "high-yield", "high-yield"]
     assert read.holdings["naic"].tolist()[1:] == ["2.C", "3", "6"]
     assert noted(read, "share one market, at the corporate price impact")
+
+
+def test_a_file_with_another_holders_rows_is_pointed_out(tmp_path):
+    read = mp.read_system(write_system(tmp_path, {"holdings.csv": None, "holdings/A.csv": HOLDINGS}))
+    assert noted(read, "it is named after A and has rows of B")
+
+
+@pytest.mark.parametrize("nothing", ["-", "n/a", "None"])
+def test_an_asset_with_no_name_is_shared_by_nobody(nothing):
+    assert system([holding("A", nothing), holding("B", nothing)]).holdings["asset"].nunique() == 2

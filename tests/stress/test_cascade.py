@@ -126,6 +126,7 @@ def test_overlap_is_the_cosine_by_security():
     ("settings", "words"),
     [
         ({"risk_budget": 34}, "34%"),
+        ({"risk_budget": 1e-320}, "above 0%"),
         ({"risk_budget": 0}, "above 0%"),
         ({"liquidation": "random"}, "waterfall, illiquid-first or pro-rata"),
         ({"price_impact": "cont"}, "cont-schaanning-1d"),

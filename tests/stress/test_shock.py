@@ -73,3 +73,7 @@ def test_a_rate_shock_on_holdings_with_no_duration_is_refused():
 def test_shocks_that_cannot_bite_are_noted():
     result = shocked([holding()], rates="1%", equities="-20%", surrenders="10%")
     assert noted(result, "shocks equity, which nobody holds") and noted(result, "cannot use the scenario's surrenders")
+
+
+def test_a_spread_on_a_class_with_no_duration_is_noted():
+    assert noted(shocked([holding(kind="equity")], spreads={"equity": "1%"}), "spread shock on equity takes nothing")

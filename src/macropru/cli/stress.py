@@ -16,7 +16,7 @@ def stress(
     context: typer.Context,
     system: Annotated[Path, typer.Argument(metavar="SYSTEM", help="A folder of tables, or one workbook.")],
     scenario: Annotated[str | None, option("NAME|FILE", "clerc, or a TOML file. Flags override it.")] = None,
-    rates: Annotated[str | None, option("SHIFT", "Like 100bp; or by maturity, 2=50bp,30=150bp.")] = None,
+    rates: Annotated[list[str] | None, option("SHIFT", "Like 100bp; or by maturity, 2=50bp,30=150bp.")] = None,
     spreads: Annotated[list[str] | None, option("CLASS=SHIFT", "Like corporate=150bp. Repeatable.")] = None,
     prices: Annotated[list[str] | None, option("NAME=CHANGE", "By class or asset, like ES=-10%. Repeatable.")] = None,
     equities: Annotated[str | None, option("CHANGE", "The change in equity prices, like -20%.")] = None,
@@ -52,7 +52,7 @@ def stress(
 
     with working(context, "Running the stress test"):
         shocks: dict[str, Any] = {
-            "rates": entries("rates", [rates]) if rates and "=" in rates else rates,
+            "rates": rates[0] if rates and len(rates) == 1 and "=" not in rates[0] else entries("rates", rates),
             "spreads": entries("spreads", spreads),
             "prices": entries("prices", prices),
             "shock_institution": entries("shock_institution", shock_institution),

@@ -16,6 +16,13 @@ class Money:
     def scale(self) -> float:
         return UNITS[self.unit]
 
+    @property
+    def unit_in_words(self) -> str:
+        """Like "millions of EUR", or "whole USD"."""
+        if self.unit == "one":
+            return f"whole {self.currency or 'units of currency'}"
+        return f"{self.unit}s of {self.currency}" if self.currency else f"{self.unit}s"
+
     def bare(self, amount: float) -> str:
         """An amount in the system's unit, as "12.4bn"."""
         return short_amount(amount * self.scale)

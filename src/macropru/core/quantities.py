@@ -57,4 +57,4 @@ RATE_SHIFT = Fraction("100bp, 1% or 0.01", largest_bare=0.2, lowest=-1, highest=
 INTEREST_RATE = Fraction("4.5%, 450bp or 0.045", largest_bare=0.3, lowest=-0.2, highest=1)
 PRICE_CHANGE = Fraction("-20% or -0.2", largest_bare=1, lowest=-1, highest=10)
 SHARE = Fraction("10% or 0.1", largest_bare=1, lowest=0, highest=1)
-RISK_BUDGET = Fraction("34% or 0.34", largest_bare=1, lowest=0, highest=1, excludes_lowest=True)
+RISK_BUDGET = Fraction("34% or 0.34", largest_bare=1, lowest=1e-9, highest=1, excludes_lowest=True)  # it divides

@@ -4,6 +4,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import polars as pl
+
 from macropru.core.breakdown import class_rules, duration_routes, institution_totals
 from macropru.core.names import Names
 from macropru.core.result import Result, make_result, system_result
@@ -67,8 +69,11 @@ def _check_small_table(path: Path, settings: SystemSettings, findings: Findings)
     table = read_table(open_file(path, path.name, schema.name, findings), [schema], settings.spelling, findings)
     if schema is INSTITUTIONS:
         understood = institutions_of(table)
+    elif schema is MARKETS:
+        understood = markets_of(table)
     else:
-        understood = markets_of(table) if schema is MARKETS else table.rows.drop("row")
+        overrides_of(table, Names(_markets_in(path.resolve().parent, settings, findings)["class"].to_list()))
+        understood = table.rows.drop("row")
     findings.raise_problems()
     finding = f"No problems: the {schema.name} table has {count(table.rows.height, 'row')}."
     tables = {"files": files_table(findings).clone, schema.name: understood.clone}
@@ -78,12 +83,16 @@ def _check_small_table(path: Path, settings: SystemSettings, findings: Findings)
     )
 
 
+def _markets_in(folder: Path, settings: SystemSettings, findings: Findings) -> pl.DataFrame:
+    if (file := table_beside(folder, "markets")) is None:
+        return markets_of(None)
+    sheet = open_file(file, file.name, "markets", findings)
+    return markets_of(read_table(sheet, [MARKETS], settings.spelling, findings))
+
+
 def _holdings_alone(path: Path, folder: Path, settings: SystemSettings, findings: Findings) -> System:
     """A holdings file, with the markets table beside it if there is one. Its holders are taken on trust."""
-    markets = markets_of(None)
-    if file := table_beside(folder, "markets"):
-        sheet = open_file(file, file.name, "markets", findings)
-        markets = markets_of(read_table(sheet, [MARKETS], settings.spelling, findings))
+    markets = _markets_in(folder, settings, findings)
     table = read_holdings_table(open_file(path, path.name, "holdings", findings), settings, findings)
     written = table.rows["institution"].drop_nulls().unique(maintain_order=True).to_list()
     holders = [*{name_key(name): name for name in reversed(written)}.values()][::-1] or [table_stem(path)]

@@ -10,9 +10,11 @@ from macropru.core.wording import listed
 
 PERPETUAL_YEARS = 150  # beyond the longest century bond; filings write 9999 for "never"
 LOWEST_YIELD, HIGHEST_YIELD = -0.02, 0.30
+JUST_MATURED_YEARS = 0.25  # within this it awaits payment; long after, it is in default or a perpetual past its call
 STRIP_PRICE = 0.10  # with a coupon and below this, par is the notional of an interest-only strip
 
 ASSET_BACKED_ROUTE = "class default: asset-backed"
+PAST_ROUTE = "class default: maturity in the past"
 NO_TERMS_ROUTE = "class default: no coupon or maturity"
 ROUTE = pl.Enum(
     [
@@ -21,8 +23,9 @@ ROUTE = pl.Enum(
         "implied by price",
         "at the stated yield",
         "at par",
+        "just matured",
         ASSET_BACKED_ROUTE,
-        "class default: maturity in the past",
+        PAST_ROUTE,
         "class default: perpetual",
         "class default: distressed or interest-only",
         NO_TERMS_ROUTE,
@@ -44,13 +47,15 @@ def resolve_durations(lots: pl.DataFrame, as_of: dt.date | None) -> pl.DataFrame
 
     # No bond's duration exceeds its life, whatever its class.
     default = pl.col("class_duration").clip(upper_bound=pl.when(_HAS_TERM).then(_YEARS))
-    duration = pl.coalesce("own_duration", "duration", "computed", default)
+    just_matured = _YEARS.is_between(-JUST_MATURED_YEARS, 0, "left")
+    duration = pl.coalesce("own_duration", "duration", "computed", pl.when(just_matured).then(0.0), default)
     routes = {
         "none": duration.is_null(),
         "securities table": pl.col("own_duration").is_not_null(),
         "given": pl.col("duration").is_not_null(),
+        "just matured": just_matured,
         ASSET_BACKED_ROUTE: pl.col("asset_backed"),
-        "class default: maturity in the past": _YEARS < 0,
+        PAST_ROUTE: _YEARS < 0,
         "class default: perpetual": _YEARS > PERPETUAL_YEARS,
     }
     met = [pl.when(condition).then(pl.lit(route, ROUTE)) for route, condition in routes.items()]

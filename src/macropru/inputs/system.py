@@ -47,6 +47,8 @@ def read_system(
     `holdings` and `institutions` no path is needed. The other arguments override `system.toml`.
     Raises `InputError` with every problem in every table.
     """
+    if not isinstance(path, str | os.PathLike | None):
+        raise refuse(f"a {type(path).__name__} is not a path", "Give tables by name: holdings=, institutions=.")
     findings = Findings()
     place = None if path is None else Path(path)
     tables = {"institutions": institutions, "holdings": holdings, "markets": markets, "securities": securities}

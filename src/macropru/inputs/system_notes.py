@@ -8,11 +8,13 @@ from macropru.core.money import Money
 from macropru.core.system import SystemTables
 from macropru.core.wording import listed, percent, quoted, warning
 from macropru.inputs.class_rules import DERIVED_RULES, NO_CLASS
+from macropru.inputs.durations import PAST_ROUTE
 
 _SMALLEST_SYSTEM = 1e7
 _LARGEST_SYSTEM = 1e15
 _WILDEST_LEVERAGE = 500
 _MUCH_ASSUMED = 0.1
+_MUCH_MATURED = 0.01
 
 
 def system_notes(tables: SystemTables, money: Money) -> list[str]:
@@ -48,6 +50,9 @@ def _on_classes(tables: SystemTables, money: Money) -> list[str]:
             f"Rules gave the class of {percent(float(derived))} of value; the classes table shows each. "
             "Overrule them with a securities table, a class column, or [class_rules] in system.toml."
         )
+    if no_evidence := float(rules.filter(rule == "other-issuer")["holdings"].sum()):
+        amount = money.short(no_evidence)
+        notes.append(f"Bonds of {amount} met no rule but other-issuer. Some of their issuers may be financial firms.")
     if (unclassified := rules.filter(pl.col("class") == UNCLASSIFIED)).height:
         amount = money.short(float(unclassified["holdings"].sum()))
         notes.append(f"Holdings of {amount} have no class. They share one market, at the corporate price impact.")
@@ -64,8 +69,17 @@ def _on_durations(tables: SystemTables, money: Money) -> list[str]:
         for route, holdings, share in routes.select("duration_route", "holdings", "share").iter_rows()
     )
     notes = [f"Value by route to a duration: {shares}."]
-    assumed = routes.filter(pl.col("duration_route").str.starts_with(CLASS_DEFAULT), pl.col("mean_duration") != 0)
-    if (share := float(assumed["share"].sum())) > _MUCH_ASSUMED:
+    positions, value = tables.positions, tables.positions["value"].to_numpy()
+    route = positions["duration_route"]
+
+    def share_of(which: pl.Series) -> float:
+        return float(value[which.fill_null(False).to_numpy()].sum() / value.sum())
+
+    if (share := share_of(route.is_in(["just matured", PAST_ROUTE]))) > _MUCH_MATURED:
+        notes.append(warning(f"{percent(share)} of value matured before the date of the holdings. Check as_of."))
+    if share := share_of(route == "none"):
+        notes.append(f"{percent(share)} of value has no duration, so no rate shock can be run.")
+    if (share := share_of(route.cat.starts_with(CLASS_DEFAULT) & (positions["duration"] != 0))) > _MUCH_ASSUMED:
         notes.append(
             warning(
                 f"{percent(share)} of value has no duration of its own and took its class's default, which "

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from macropru.core.errors import refuse
 from macropru.core.result import Result
 from macropru.report.html import render
 from macropru.report.layouts import front_page, page_of
@@ -25,6 +26,8 @@ def save(result: Result, out: str | os.PathLike[str]) -> Path:
     An earlier result in `out` is replaced whole. Any other file in the way raises `InputError`, and then
     nothing is written.
     """
+    if not isinstance(result, Result):
+        raise refuse(f"a {type(result).__name__} is not a result", "Run an analysis first, such as stress_test.")
     with publishing(Path(out)) as folder:
         _write(result, folder)
     return Path(out, REPORT)
@@ -57,5 +60,4 @@ def _write(result: Result, folder: Path) -> Page:
 
 
 def _unit_note(result: Result) -> str:
-    unit = f"{result.money.unit} {result.money.currency}".strip()
-    return f"The unit of amounts is {unit}. Ratios are decimals, and losses are positive."
+    return f"Amounts are in {result.money.unit_in_words}. Ratios are decimals, and losses are positive."

@@ -140,11 +140,10 @@ def _on_rounds(result: Result) -> str:
     if summary["spillover_loss"] <= 0:
         return ""
     first = percent(result.rounds["spillover_loss"].iloc[0] / summary["spillover_loss"])
-    ending = "Sales die out after" if summary["converged"] else "Sales had not died out when the run stopped after"
-    return (
-        f"Each round's losses force the next round's sales. The first brings {first} of the spillover. {ending} "
-        f"{count(summary['rounds'], 'round')}."
-    )
+    text, rounds = "Each round's losses force the next round's sales.", count(summary["rounds"], "round")
+    if not summary["converged"]:
+        return f"{text} Sales had not died out when the run stopped after {rounds}."
+    return f"{text} The first brings {first} of the spillover. Sales die out after {rounds}."
 
 
 def _on_shock_sizes(result: Result) -> str:
@@ -156,6 +155,8 @@ def _on_shock_sizes(result: Result) -> str:
     text = "The test is run again for parallel rises of 0 to 500bp, in steps of 25, with any other shocks unchanged."
     if (exhausted := table[table["institutions_exhausted"] > 0]).empty:
         return f"{text} No institution's loss reaches its equity."
+    if exhausted["rates"].iloc[0] == 0:
+        return f"{text} An institution's loss reaches its equity even with no rise."
     return (
         f"{text} The first step at which an institution's loss reaches its equity is "
         f"{basis_points(exhausted['rates'].iloc[0])}."
@@ -164,6 +165,8 @@ def _on_shock_sizes(result: Result) -> str:
 
 def _on_presets(result: Result) -> str:
     low, high = (result.money.short(result.summary[f"spillover_loss_{end}"]) for end in ("low", "high"))
+    if not result.presets["spillover_loss"].any():
+        return ""
     if low == high:
         return (
             "The published presets make no difference here. Halving and doubling every impact shows how much it "
@@ -171,7 +174,8 @@ def _on_presets(result: Result) -> str:
         )
     return (
         f"Price impact is the least certain input. Across the published presets the spillover runs from {low} to "
-        f"{high}."
+        f"{high}. A preset sets only the classes that its paper covers, so duarte-eisenbach equals cetorelli. "
+        "Unless sales are pro rata, a preset also changes which classes are sold first."
     )
 
 
@@ -221,12 +225,17 @@ def _assumptions(result: Result) -> tuple[Fact, ...]:
     budget, impact, floor = settings["risk_budget"], settings["price_impact"], settings["max_drop"]
     if isinstance(budget, str):
         selling = Fact(
-            "Risk budget", "leverage target", "each institution sells enough to restore its equity over holdings"
+            "Risk budget", "leverage target", "one with no budget of its own restores its equity over holdings"
         )
     else:
         selling = Fact(
             "Risk budget", percent(budget), f"an institution sells {(1 - budget) / budget:.3g} times its loss"
         )
+    used = result.institutions["risk_budget"]
+    if not isinstance(budget, str) and (used != budget).any():
+        low, high = percent(used.min()), percent(used.max())
+        detail = f"from the institutions table, and {percent(budget)} where it has none"
+        selling = Fact("Risk budget", low if low == high else f"{low} to {high}", detail)
     overruled = listed([f"{rule} as {name}" for rule, name in (settings["class_rules"] or {}).items()], 40)
     return (
         Fact("Scenario", result.summary["scenario"]),
@@ -247,6 +256,6 @@ def _assumptions(result: Result) -> tuple[Fact, ...]:
             "the Markets table gives it by class",
         ),
         Fact("Price floor", "none" if floor is None else f"{percent(floor)} below the price after the shock"),
-        Fact("Unit of the input and output files", f"{settings['unit']} {settings['currency'] or ''}".strip()),
+        Fact("Amounts in the input and output files", result.money.unit_in_words),
         *([Fact("Class rules overruled", overruled)] if overruled else []),
     )

@@ -47,6 +47,8 @@ def _on_shock(run: FireSale, scenario: Scenario, response: Sensitivities) -> Ite
         yield warning(f"the fire-sale test cannot use the scenario's {listed(unused)}, and ran without.")
     if missed := _shocked_and_unheld(run, scenario):
         yield warning(f"the scenario shocks {listed(missed)}, which nobody holds.")
+    if scenario.spreads and (idle := _spreads_without_duration(run, scenario, response)):
+        yield warning(f"the spread shock on {listed(idle)} takes nothing, since its duration is zero.")
     assumed = tables.positions["duration_route"].cat.starts_with(CLASS_DEFAULT).to_numpy() & (response.duration != 0)
     if per_year := float((value * response.yield_shift)[assumed].sum()):
         yield f"One year more on every default duration would change the direct loss by {money.short(per_year)}."
@@ -64,6 +66,12 @@ def _on_shock(run: FireSale, scenario: Scenario, response: Sensitivities) -> Ite
                 f"for holdings of {money.short(turned)} the shift is so large that the convexity term turns "
                 "the price back. Duration and convexity do not describe them that far."
             )
+
+
+def _spreads_without_duration(run: FireSale, scenario: Scenario, response: Sensitivities) -> list[str]:
+    sensitive = run.positions.by_cell(run.positions.value * (response.duration != 0)).sum(axis=0)
+    idle = Names(run.system.tables.markets["class"].filter((run.holdings.sum(axis=0) > 0) & (sensitive == 0)).to_list())
+    return [name for name in scenario.spreads if idle.id_of(name) is not None]
 
 
 def _shocked_and_unheld(run: FireSale, scenario: Scenario) -> list[str]:

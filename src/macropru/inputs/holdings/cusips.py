@@ -8,7 +8,7 @@ from macropru.core.identifiers import CUSIP, ISIN, has_cusip_check_digit
 from macropru.core.wording import count, listed
 from macropru.inputs.reader.table import Table
 
-_PLACEHOLDER = r"^(?:0{6}-?00-?0|9{6}-?99-?9|0{12})$"
+_PLACEHOLDER = r"^(?:0{6}-?00-?0|9{6}-?99-?9|0{12}|[-–—?]+|(?i:#?n/a|n\.a\.|none|null|nan|unknown))$"
 _ROUNDED = r"^\d(?:[.,]\d+)?[Ee]\+\d+$"  # 345397E66 as a spreadsheet saves it: 3.45E+71
 
 

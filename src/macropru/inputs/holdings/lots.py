@@ -69,7 +69,14 @@ def _institution_ids(table: Table, holders: Holders) -> pl.Series | pl.Expr:
             table = replace(table, rows=table.rows.with_columns(pl.col("institution").fill_null(owner)))
         table.reject("institution", Fault(table.rows["institution"].is_null(), "is empty", "Name the holder."))
         if known is not None:
-            return ids_in(table, "institution", known, "is not a known institution", mend)
+            ids = ids_in(table, "institution", known, "is not a known institution", mend)
+            own_id = None if owner is None else known.id_of(owner)
+            if own_id is not None and len(others := table.rows["institution"].filter(ids != own_id).unique().sort()):
+                text = (
+                    f"it is named after {owner} and has rows of {listed([*others], 3)}. Check that none counts twice."
+                )
+                table.note(text, warn=True)
+            return ids
     elif owner is None:
         raise refuse(
             "the column institution is missing",
@@ -91,8 +98,8 @@ def _encumbered(table: Table) -> pl.Series | None:
     amount = given["amount"].fill_null(given["share"] * value)
     too_much = amount > value * (1 + _ROUNDING)
     table.reject("encumbered", Fault(too_much, "is more than the holding's value", "Give the pledged part."), amount)
-    if given["amount"].max() == 1 and given["amount"].drop_nulls().is_in([0.0, 1.0]).all():
-        table.note("encumbered was read as amounts. If 1 means the whole holding, write true.", warn=True)
+    if (given["amount"] <= 1).all() and ((given["amount"] > 0) & (value > 1)).any():
+        table.note("encumbered was read as amounts. If they are shares, write them like 95%, or true.", warn=True)
     return amount.clip(upper_bound=value)
 
 

@@ -3,6 +3,7 @@
 import polars as pl
 
 from macropru.core.quantities import INTEREST_RATE
+from macropru.core.wording import count
 from macropru.inputs.class_rules import NO_CLASS, first_rule
 from macropru.inputs.holdings.columns import (
     BELOW_INVESTMENT_GRADE,
@@ -21,6 +22,7 @@ from macropru.inputs.reader.table import Table
 ASSET = Column("asset", Text(verbatim=True), needed=True, synonyms=("cusip", "isin", "identifier", "security"))
 DURATION_COLUMN = Column("duration", DURATION, synonyms=("effective duration", "modified duration", "mod duration"))
 CLASS_COLUMN = Column("class", Text(), synonyms=("asset class",))
+_RARE_COUPON = 0.15
 _PRICE = Number(lowest=0, mend="Give the price per 100 of par.", units=(("%", 1.0),))
 
 _SCHEMA = Schema(
@@ -55,6 +57,9 @@ def _describe(table: Table) -> pl.DataFrame:
         identifier=pl.coalesce(identifier, usable(rows["isin"])) if "isin" in table.labels else identifier,
         rule=first_rule({"naic-3-to-6": BELOW_INVESTMENT_GRADE}, otherwise=NO_CLASS),
     )
+    if high := (rows["coupon"] > _RARE_COUPON).sum():
+        text = f"the coupon is above {_RARE_COUPON:.0%} in {count(int(high), 'row')}. If 0.25 means 0.25%, write that."
+        table.note(text, warn=True)
     if not {"price", "par"} & set(table.labels):
         return rows
     from_par = pl.when(pl.col("par") > 0).then(pl.col("value") / pl.col("par"))

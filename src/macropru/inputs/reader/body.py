@@ -1,18 +1,15 @@
-"""Tell a table's data from the blank rows, repeated headers, totals and notes around it."""
+"""Tell a table's data from the blank rows, repeated headers and notes around it."""
 
 import polars as pl
 
 from macropru.core.errors import Problem, row_ranges
-from macropru.inputs.reader.cells import Context
 from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.header import Header
-from macropru.inputs.reader.numbers import read_numbers
 from macropru.inputs.reader.sheet import Sheet
 from macropru.inputs.reader.sources import is_plain
 
 ROW = "row"
 _PADDING = " \t\n\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
-_TOTAL = r"(?i)^(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt)\s*:?$"
 _NOTE = r"(?i)^(?:[*#©(]|(?:sources?|notes?|generated|exported|printed|prepared|page|end of)\b)|(?:\S+\s+){7}"
 
 
@@ -74,37 +71,3 @@ def _refuse_overflow(rows: pl.DataFrame, sheet: Sheet, header: Header, findings:
         mend = f'Put quotation marks around any cell that holds "{sheet.separator}", or give the last column a header.'
         if numbers:
             findings.problems.append(Problem("has more cells than the header", mend, sheet.name, rows=numbers))
-
-
-def without_totals(
-    rows: pl.DataFrame, sheet: Sheet, header: Header, context: Context, findings: Findings
-) -> pl.DataFrame:
-    """Drop a row labelled "Total" only if it is one: a firm or an asset could bear that name."""
-    place = header.places.get(header.schema.summed)
-    texts = [name for name, dtype in rows.schema.items() if dtype == pl.String]
-    if place is None or not texts:
-        return rows
-    label = pl.coalesce(texts)
-    labelled = rows.select(label.str.contains(_TOTAL).fill_null(False)).to_series()
-    if not labelled.any():
-        return rows
-
-    amounts = read_numbers(rows[str(place)], context).values
-    running = (amounts.fill_null(0) * ~labelled).cum_sum().filter(labelled)
-    stated, since_last = amounts.filter(labelled), running.diff().fill_null(running)
-    rounding = 1e-3 * stated.abs()
-    adds_up = stated.is_null() | ((stated - running).abs() <= rounding) | ((stated - since_last).abs() <= rounding)
-    if not adds_up.all():
-        wrong = rows.filter(labelled).filter(~adds_up)
-        findings.problems.append(
-            Problem(
-                "is labelled as a total but is not the sum of the rows above",
-                "Look for missing rows, then delete this one. If it is data, give it a fuller name.",
-                sheet.name,
-                header.labels[place],
-                wrong[ROW].to_list(),
-                wrong[str(place)].cast(pl.String).to_list(),
-            )
-        )
-        return rows.filter(~labelled)
-    return leave_out(rows, labelled, "a total", sheet, findings)

@@ -7,13 +7,14 @@ import polars as pl
 
 from macropru.core.errors import ROWS_IN_FULL, Problem, refuse
 from macropru.core.wording import warning
-from macropru.inputs.reader.body import ROW, data_rows, without_totals
+from macropru.inputs.reader.body import ROW, data_rows
 from macropru.inputs.reader.cells import Context, Fault, Spelling
 from macropru.inputs.reader.findings import FileRead, Findings
 from macropru.inputs.reader.header import find_header, passed_over
 from macropru.inputs.reader.numbers import table_decimal_mark
 from macropru.inputs.reader.schema import Column, Schema, header_unit
 from macropru.inputs.reader.sheet import Sheet
+from macropru.inputs.reader.totals import without_totals
 
 
 @dataclass(frozen=True, eq=False)
