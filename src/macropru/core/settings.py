@@ -42,3 +42,12 @@ def one_of(choices: Collection[str]) -> Callable[[object], str]:
         return by_key[key]
 
     return choose
+
+
+def whole_number(lowest: int, highest: int) -> Callable[[object], int]:
+    def read(written: object) -> int:
+        if not (str(written).isdecimal() and lowest <= int(str(written)) <= highest):
+            raise ValueError(f"{quoted(str(written))} is out of range. Give a whole number, {lowest} to {highest}")
+        return int(str(written))
+
+    return read

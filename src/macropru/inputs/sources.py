@@ -11,7 +11,6 @@ from macropru.core.wording import listed, name_key, nearest, warning
 from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.sheet import Sheet
 from macropru.inputs.reader.sources import (
-    TABLE_SUFFIXES,
     WORKBOOK_SUFFIXES,
     TableSource,
     open_file,
@@ -20,10 +19,10 @@ from macropru.inputs.reader.sources import (
 )
 from macropru.inputs.reader.text import read_bytes
 from macropru.inputs.reader.workbook import Workbook
+from macropru.inputs.table_files import entries_of, is_table_file
 
 TABLES = ("institutions", "holdings", "markets", "securities")
 SETTINGS_FILE = "system.toml"
-_LEFT_BY_THE_DESKTOP = ("thumbs.db", "desktop.ini", "__macosx")
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,7 @@ def settings_file(path: Path) -> Path | None:
     """`system.toml` in a system's folder, or beside its workbook. Notepad may have added `.txt`."""
     folder = path if path.is_dir() else path.parent
     names = (SETTINGS_FILE, SETTINGS_FILE + ".txt")
-    return next((entry for entry in _entries(folder) if entry.name.lower() in names), None)
+    return next((entry for entry in entries_of(folder) if entry.name.lower() in names), None)
 
 
 def holds_a_system(file: Path) -> bool:
@@ -74,23 +73,11 @@ def holds_a_system(file: Path) -> bool:
 
 
 def table_beside(folder: Path, table: str) -> Path | None:
-    return next((e for e in _entries(folder) if _is_table_file(e) and name_key(table_stem(e)) == table), None)
-
-
-def _entries(folder: Path) -> list[Path]:
-    try:
-        entries = sorted(folder.iterdir())
-    except OSError as error:
-        raise refuse(f"cannot be listed ({error.strerror})", "Check the path.", str(folder)) from None
-    return [e for e in entries if not e.name.startswith((".", "~$")) and e.name.lower() not in _LEFT_BY_THE_DESKTOP]
-
-
-def _is_table_file(path: Path) -> bool:
-    return path.suffix.lower() in TABLE_SUFFIXES and not path.is_dir()
+    return next((e for e in entries_of(folder) if is_table_file(e) and name_key(table_stem(e)) == table), None)
 
 
 def _in_folder(folder: Path, wanted: list[str], findings: Findings) -> Sources:
-    entries = {e: table_stem(e) for e in _entries(folder) if _is_table_file(e) or e.is_dir()}
+    entries = {e: table_stem(e) for e in entries_of(folder) if is_table_file(e) or e.is_dir()}
     workbooks = [entry for entry in entries if entry.suffix.lower() in WORKBOOK_SUFFIXES]
     if len(workbooks) == 1 and not {name_key(stem) for stem in entries.values()} & set(TABLES):
         return _in_workbook(workbooks[0], wanted, findings)
@@ -127,9 +114,9 @@ def _at(path: Path, table: str, findings: Findings) -> list[Source]:
         return [Source(partial(open_file, path, name, table, findings))]
 
     sources: dict[str, Source] = {}
-    for entry in _entries(path):
+    for entry in entries_of(path):
         name, owner = f"{path.name}/{entry.name}", table_stem(entry)
-        if not _is_table_file(entry):
+        if not is_table_file(entry):
             findings.notes.append(warning(f"{name} was not read: it is not a CSV, Excel or Parquet file."))
         elif name_key(owner) in sources:
             cause = f"is a second file for {owner}"

@@ -8,9 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from macropru.core.errors import InputError, Problem, refuse
-
-# Each folder of results lists what was written there, with hashes, so that an edited file counts as the user's.
-MANIFEST = ".macropru.json"
+from macropru.core.manifest import MANIFEST
 
 
 @contextmanager

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import PlainValidator
 
 from macropru.core.quantities import RISK_BUDGET, SHARE
-from macropru.core.settings import Settings, one_of
-from macropru.core.wording import name_key, quoted
+from macropru.core.settings import Settings, one_of, whole_number
+from macropru.core.wording import name_key
 from macropru.stress.impacts import DEFAULT_PRESET, PRESETS
 from macropru.stress.liquidation import ORDERS
 
@@ -35,18 +35,12 @@ def _price_impact(written: object) -> float | str:
     return impact
 
 
-def _rounds(written: object) -> int:
-    if not (str(written).isdecimal() and 1 <= int(str(written)) <= MOST_ROUNDS):
-        raise ValueError(f"{quoted(str(written))} is out of range. Give a whole number, 1 to {MOST_ROUNDS}")
-    return int(str(written))
-
-
 class Assumptions(Settings):
     risk_budget: Annotated[float | str, PlainValidator(_risk_budget)] = PAPER_RISK_BUDGET
     liquidation: Annotated[str, PlainValidator(one_of(ORDERS))] = "waterfall"
     price_impact: Annotated[float | str, PlainValidator(_price_impact)] = DEFAULT_PRESET
     max_drop: Annotated[float, PlainValidator(SHARE.parse)] = PAPER_MAX_DROP
-    rounds: Annotated[int, PlainValidator(_rounds)] = MOST_ROUNDS
+    rounds: Annotated[int, PlainValidator(whole_number(1, MOST_ROUNDS))] = MOST_ROUNDS
     linear: bool = False
 
     if TYPE_CHECKING:  # callers may write units, or None

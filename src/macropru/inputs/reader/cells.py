@@ -5,7 +5,7 @@ from typing import Protocol
 
 import polars as pl
 
-_NOTHING = ["-", "--", "—", "–", "n/a", "n.a.", "na", "#n/a", "nan", "nat", "null", "none", "<na>"]
+_NOTHING = [".", "-", "--", "—", "–", "n/a", "n.a.", "na", "#n/a", "nan", "nat", "null", "none", "<na>"]
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,13 @@ _EXCEL_SERIALS = range(10_000, 2_958_466)  # 1927 to the end of 9999
 Readings = tuple[dt.date | None, dt.date | None]
 
 
-def date_readings(text: str) -> Readings:
-    """The date if the day comes first, and if the month does. They are the same unless it is like 03/04/2025."""
+def date_readings(text: str, past: bool = False) -> Readings:
+    """The date if the day comes first, and if the month does. They are the same unless it is like 03/04/2025.
+
+    A two-digit year is in this century, as a bond's maturity nearly always is, unless the date is in the `past`.
+    """
+    if past and not re.search(r"\d{4}", text):
+        text = re.sub(r"(?<=\D)(69|[7-9]\d)\b(?!:)", r"19\1", text)
     text = _TIME.sub("", text.strip())
     if digits := re.fullmatch(r"([0-9]{5,8})(\.[0-9]*)?", text):
         return (_from_digits(digits[1]),) * 2
@@ -37,7 +42,6 @@ def _from_digits(digits: str) -> dt.date | None:
 
 
 def _date(year: str, month: str, day: str) -> dt.date | None:
-    """A two-digit year is in this century, as a bond's maturity nearly always is."""
     named = [place for place, name in enumerate(_MONTHS, 1) if len(month) >= 3 and name.startswith(month)]
     try:
         full_year = {2: 2000, 4: 0}[len(year)] + int(year)

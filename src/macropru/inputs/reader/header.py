@@ -1,13 +1,15 @@
 """Find a sheet's header, and the schema that it fits."""
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from macropru.core.errors import InputError, Problem, refuse
-from macropru.core.wording import listed, nearest, quoted
-from macropru.inputs.reader.schema import Schema, header_key
+from macropru.core.wording import listed, name_key, nearest, quoted
+from macropru.inputs.reader.schema import Column, Schema, header_key
 from macropru.inputs.reader.sheet import Sheet
 
+OTHER = "column "  # with its position, the name of a column that a schema takes as one of its `others`
 _ROWS_SEARCHED = 100
 _MISSPELT = 0.8
 
@@ -33,18 +35,53 @@ def find_header(sheet: Sheet, schemas: Sequence[Schema]) -> Header:
     if not candidates:
         raise refuse("is empty", f"Give it a header row with {_needed(schemas[-1])}, and rows below.", sheet.name)
 
-    tried = []
+    tried, loose = [], []
     for row, labels in candidates.items():
         keys = [header_key(label) for label in labels]
         marked = [schema for schema in schemas if schema.is_marked_by(keys)]
         for schema in marked or [schema for schema in schemas if not schema.telltales]:
-            if not schema.missing_from(keys):
+            if schema.missing_from(keys):
+                tried.append((schema, row, keys))
+            elif schema.others is None:
                 return Header(schema, row, labels, _places(sheet, schema, row, labels, keys))
-            tried.append((schema, row, keys))
+            else:
+                loose.append((schema, row, keys))
+    if loose:  # a title such as "Date, 2025-12-31" fits these too, so the widest row wins
+        schema, row, keys = max(loose, key=lambda fit: (sum(map(bool, fit[2])), fit[1]))
+        labels = candidates[row]
+        return _with_others(sheet, Header(schema, row, labels, _places(sheet, schema, row, labels, keys)))
     schema, row, keys = max(
         tried, key=lambda t: (t[0].matches_in(t[2]) - len(t[0].missing_from(t[2])), t[0] is schemas[-1])
     )
     raise InputError(*_missing(sheet, schema, candidates[row], keys))
+
+
+def fits(sheet: Sheet, schema: Schema) -> bool:
+    try:
+        find_header(sheet, [schema])
+    except InputError:
+        return False
+    return True
+
+
+def _with_others(sheet: Sheet, header: Header) -> Header:
+    schema, labels = header.schema, header.labels
+    assert schema.others is not None
+    skipped = {header_key(name) for name in schema.unread}
+    places = {
+        f"{OTHER}{place}": place
+        for place, label in enumerate(labels)
+        if label and place not in header.places.values() and header_key(label) not in skipped
+    }
+    names = Counter(name_key(labels[place]) for place in places.values())
+    if twice := {labels[place]: None for place in places.values() if names[name_key(labels[place])] > 1}:
+        raise InputError(*(_repeated(sheet, label, header.row) for label in twice))
+    columns = (*schema.columns, *(Column(name, schema.others) for name in places))
+    return replace(header, schema=replace(schema, columns=columns), places=header.places | places)
+
+
+def _repeated(sheet: Sheet, label: str, row: int) -> Problem:
+    return Problem("appears twice in the header", "Remove or rename one.", sheet.name, label, [row] if row else [])
 
 
 def _needed(schema: Schema) -> str:
@@ -53,14 +90,7 @@ def _needed(schema: Schema) -> str:
 
 def _places(sheet: Sheet, schema: Schema, row: int, labels: Sequence[str], keys: list[str]) -> dict[str, int]:
     found = {column.name: places for column in schema.columns if (places := column.places_in(keys))}
-    repeated = [
-        Problem(
-            "appears twice in the header", "Remove or rename one.", sheet.name, labels[places[0]], [row] if row else []
-        )
-        for places in found.values()
-        if len(places) > 1
-    ]
-    if repeated:
+    if repeated := [_repeated(sheet, labels[places[0]], row) for places in found.values() if len(places) > 1]:
         raise InputError(*repeated)
     return {name: places[0] for name, places in found.items()}
 

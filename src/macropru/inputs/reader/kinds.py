@@ -17,8 +17,8 @@ YES_OR_NO = {
 _LARGEST_NUMBER = 1e30  # far above any real amount, and safe to square and sum
 _LONGEST_TERM = 200
 _DATE_ORDER_MEND = (
-    "Say which comes first: --date-order day-first or --date-order month-first, or "
-    'date_order = "day-first" in system.toml.'
+    "Say which comes first: --date-order day-first or --date-order month-first (for a system, also "
+    'date_order = "day-first" in system.toml).'
 )
 
 
@@ -134,6 +134,43 @@ class Portion:
 
 
 @dataclass(frozen=True)
+class Day:
+    """A date. In a column of `past` dates, the years 69 to 99 are in the last century."""
+
+    usual_order: str = ""
+    past: bool = False
+    cause: str = "is not a date"
+    mend: str = "Write it like 2025-06-30."
+    numeric = False
+
+    def parse(self, cells: pl.Series, context: Context) -> Parsed:
+        text = Text().parse(cells, context).values
+        iso = text.str.to_date("%Y-%m-%d", strict=False)
+        if iso.count() == text.count() and text.str.contains(r"^\d{4}-").all():
+            return Parsed(iso)
+
+        distinct = text.drop_nulls().unique()
+        readings = [date_readings(cell, self.past) for cell in distinct]
+        order = shown_order(readings) or context.spelling.date_order or self.usual_order
+        table = pl.DataFrame(
+            [[day for day, _ in readings], [month for _, month in readings]],
+            schema={"day-first": pl.Date, "month-first": pl.Date},
+            orient="col",
+        ).with_columns(cell=distinct)
+        rows = text.to_frame("cell").join(table, on="cell", how="left", maintain_order="left")
+        date = rows[order or "day-first"]
+        is_date = rows["day-first"].is_not_null() | rows["month-first"].is_not_null()
+        faults = [
+            Fault(text.is_not_null() & ~is_date, self.cause, self.mend),
+            Fault(is_date & date.is_null(), f"is not {order}, as the other dates are", self.mend),
+        ]
+        if not order:
+            two_ways = rows["day-first"] != rows["month-first"]
+            faults.append(Fault(two_ways, "could have the day first or the month first", _DATE_ORDER_MEND))
+        return Parsed(date, faults)
+
+
+@dataclass(frozen=True)
 class Term:
     """A date, or a number of years: a struct of `date` and `years`, one of them null."""
 
@@ -144,27 +181,10 @@ class Term:
         text = without_nothing(cells)
         distinct = text.drop_nulls().unique()
         number = distinct.str.replace(r"(?i)\s*(y|yrs?|years?)$", "").str.replace(",", ".")
-        years = number.cast(pl.Float64, strict=False)
+        years = text.replace_strict(distinct, number.cast(pl.Float64, strict=False)).cast(pl.Float64)
         years = years.set(~(years.abs() <= _LONGEST_TERM).fill_null(False), None)
-        readings = [date_readings(cell) if n is None else (None, None) for cell, n in zip(distinct, years, strict=True)]
-        order = shown_order(readings) or context.spelling.date_order or self.usual_order
-        table = pl.DataFrame(
-            [[day for day, _ in readings], [month for _, month in readings]],
-            schema={"day-first": pl.Date, "month-first": pl.Date},
-            orient="col",
-        ).with_columns(cell=distinct, years=years)
-        rows = text.to_frame("cell").join(table, on="cell", how="left", maintain_order="left")
-        date = rows[order or "day-first"].rename("date")
-        is_date = rows["day-first"].is_not_null() | rows["month-first"].is_not_null()
-        faults = [
-            Fault(
-                text.is_not_null() & ~is_date & rows["years"].is_null(),
-                "is neither a date nor a number of years",
-                "Write it like 2035-06-30, or like 9.5.",
-            ),
-            Fault(is_date & date.is_null(), f"is not {order}, as the other dates are", "Write it like 2035-06-30."),
-        ]
-        if not order:
-            two_ways = rows["day-first"] != rows["month-first"]
-            faults.append(Fault(two_ways, "could have the day first or the month first", _DATE_ORDER_MEND))
-        return Parsed(pl.DataFrame([date, rows["years"]]).to_struct(), faults)
+        day = Day(
+            self.usual_order, False, "is neither a date nor a number of years", "Write it like 2035-06-30 or 9.5."
+        )
+        dates = day.parse(text.set(years.is_not_null(), None), context)
+        return Parsed(pl.DataFrame({"date": dates.values, "years": years}).to_struct(), dates.faults)

@@ -41,6 +41,7 @@ class Schema:
     unread     known columns that nothing reads
     telltales  headers that mark a publisher's layout. With three of them a file is taken to be in it, so
                that a column which it lacks is an error, and it never passes for a plainer layout.
+    others     the kind of every further column, where headers are names of the user's own
     """
 
     name: str
@@ -48,6 +49,7 @@ class Schema:
     summed: str = ""
     unread: tuple[str, ...] = ()
     telltales: tuple[str, ...] = ()
+    others: Kind | None = None
     may_be_empty: bool = False
 
     def is_marked_by(self, keys: Sequence[str]) -> bool:
@@ -61,8 +63,8 @@ class Schema:
 
 
 def header_key(header: str) -> str:
-    """A header without its unit, case, spacing or full stops."""
-    return name_key(_UNIT.sub("", _HARMLESS.sub("", header.strip().strip("\ufeff\u200b")))).replace(".", "")
+    """A header without its unit, case, spacing, full stops, or the marks in <CLOSE> and #RIC."""
+    return name_key(_UNIT.sub("", _HARMLESS.sub("", header.strip().strip("\ufeff\u200b<>#")))).replace(".", "")
 
 
 def header_unit(header: str) -> str:

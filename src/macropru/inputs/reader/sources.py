@@ -46,6 +46,13 @@ def open_file(path: Path, name: str, table: str, findings: Findings) -> Sheet:
     return delimited_sheet(as_utf8(content, name, findings), name)
 
 
+def open_table(source: object, table: str, findings: Findings) -> Sheet:
+    if isinstance(source, str | os.PathLike):
+        path = Path(source)
+        return open_file(path, path.name if path.exists() else str(path), table, findings)
+    return open_frame(source, table, findings)
+
+
 def _sheet_for(table: str, workbook: Workbook) -> Sheet:
     titles = [title for title in workbook.sheet_names if name_key(title) == table] or workbook.sheet_names
     sheets = [workbook.sheet(title) for title in titles]
@@ -64,6 +71,8 @@ def open_frame(frame: object, table: str, findings: Findings) -> Sheet:
     if isinstance(frame, pl.LazyFrame):
         frame = frame.collect()
     if isinstance(frame, pd.DataFrame):
+        if isinstance(frame.index, pd.DatetimeIndex) and frame.index.name is None:
+            frame = frame.rename_axis("date")
         frame = frame.reset_index([level for level in frame.index.names if level and level not in frame] or [])
         header = tuple(map(str, frame.columns))
         cells = pl.DataFrame({str(place): _from_pandas(frame.iloc[:, place]) for place in range(len(header))})

@@ -10,7 +10,7 @@ from macropru.core.wording import warning
 from macropru.inputs.reader.body import ROW, data_rows
 from macropru.inputs.reader.cells import Context, Fault, Spelling
 from macropru.inputs.reader.findings import FileRead, Findings
-from macropru.inputs.reader.header import find_header, passed_over
+from macropru.inputs.reader.header import OTHER, find_header, passed_over
 from macropru.inputs.reader.numbers import table_decimal_mark
 from macropru.inputs.reader.schema import Column, Schema, header_unit
 from macropru.inputs.reader.sheet import Sheet
@@ -29,6 +29,11 @@ class Table:
     rows: pl.DataFrame
     labels: dict[str, str]
     findings: Findings
+
+    @property
+    def others(self) -> list[str]:
+        """The columns that the schema did not name. `labels` has their headers."""
+        return [name for name in self.labels if name.startswith(OTHER)]
 
     def reject(self, column: str, fault: Fault, cells: pl.Series | None = None) -> None:
         """Record a problem, if any row has the fault. It quotes `cells`, or else the column's values."""

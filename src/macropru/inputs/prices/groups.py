@@ -1,0 +1,68 @@
+"""The `groups` and `caps` tables."""
+
+import polars as pl
+
+from macropru.core.prices import symbol_key
+from macropru.core.wording import name_key
+from macropru.inputs.prices.layouts import SYMBOL_SYNONYMS
+from macropru.inputs.reader.cells import Fault, Spelling
+from macropru.inputs.reader.findings import Findings
+from macropru.inputs.reader.kinds import Day, Number, Text
+from macropru.inputs.reader.schema import Column, Schema
+from macropru.inputs.reader.sheet import Sheet
+from macropru.inputs.reader.table import read_table
+from macropru.inputs.references import reject_repeats
+
+_SYMBOL = Column("symbol", Text(verbatim=True), needed=True, synonyms=(*SYMBOL_SYNONYMS, "firm"))
+_DAY = Day(past=True)
+GROUPS = Schema(
+    "groups",
+    (
+        _SYMBOL,
+        Column("group", Text(verbatim=True), needed=True, synonyms=("sector",)),
+        Column("from", _DAY, synonyms=("start",)),
+        Column("to", _DAY, synonyms=("end",)),
+    ),
+)
+_CAP = Number(lowest=0, mend="Give the market value of its equity.")
+_CAP_NAMES = ("cap", "mcap", "mkt cap", "market value", "market capitalization", "market capitalisation")
+_CAPS_BY_ROW = Schema(
+    "caps", (_SYMBOL, Column("market_cap", _CAP, needed=True, blank_ok=True, synonyms=_CAP_NAMES), Column("date", _DAY))
+)
+_CAPS_BY_COLUMN = Schema("caps, a column a symbol", (Column("date", _DAY, needed=True),), others=_CAP)
+
+
+def _keys(symbols: pl.Series) -> pl.Series:
+    keys = {symbol: symbol_key(symbol) for symbol in symbols.drop_nulls().unique()}
+    return symbols.replace_strict(keys, default=None, return_dtype=pl.String)
+
+
+def members_in(sheet: Sheet, symbols: set[str], spelling: Spelling, findings: Findings) -> pl.DataFrame:
+    """`symbols` are the keys of the prices, which no group may be named like."""
+    table = read_table(sheet, [GROUPS], spelling, findings)
+    rows = table.rows
+    table.reject("to", Fault(rows["to"] < rows["from"], "is before the row's from", "Swap or correct them."))
+    clash = _keys(rows["group"]).is_in(list(symbols))
+    table.reject("group", Fault(clash, "is also a symbol among the prices", "Give the group another name."))
+    first_spelling: dict[str, str] = {}
+    groups = [name and first_spelling.setdefault(name_key(name), name) for name in rows["group"]]
+    return rows.select("symbol", key=_keys(rows["symbol"]), group=pl.Series(groups), start="from", end="to")
+
+
+def caps_in(sheet: Sheet, spelling: Spelling, findings: Findings) -> pl.DataFrame:
+    table = read_table(sheet, [_CAPS_BY_ROW, _CAPS_BY_COLUMN], spelling, findings)
+    rows = table.rows
+    if table.others:
+        reject_repeats(table, "date", rows["date"])
+        caps = pl.concat(rows.select("date", key=pl.lit(symbol_key(table.labels[n])), cap=n) for n in table.others)
+    elif "symbol" not in table.labels:
+        caps = rows.select("date", key=pl.lit(None, pl.String), cap=pl.lit(None, pl.Float64))
+    else:
+        caps = rows.select("date", key=_keys(rows["symbol"]), cap="market_cap")
+        if "date" in table.labels:
+            blank = rows["date"].is_null() & ~table.is_rejected("date")
+            table.reject("date", Fault(blank, "is empty", "Fill it in, or delete the row."))
+        else:
+            table.note("the caps have no date, so they give the same weights on every day.")
+        reject_repeats(table, "symbol", caps["key"] + " " + caps["date"].cast(pl.String).fill_null(""))
+    return caps.drop_nulls("cap").sort("date", maintain_order=True)

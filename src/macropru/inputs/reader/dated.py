@@ -1,0 +1,53 @@
+"""Tables with a row a date or time, whether that stands in one column or two."""
+
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from macropru.core.sessions import DAY
+from macropru.inputs.reader.cells import Context, Parsed
+from macropru.inputs.reader.moments import Moment
+from macropru.inputs.reader.numbers import read_numbers
+from macropru.inputs.reader.schema import Column, Schema
+from macropru.inputs.reader.table import Table
+
+_IN_UTC = ("time (utc)", "datetime (utc)", "timestamp (utc)", "time utc", "datetime utc", "timestamp utc", "gmt time")
+_DATE_NAMES = ("date", "dates", "observation date", "trade date", "day")
+_TIME_NAMES = ("datetime", "date time", "ts event", "timestamp", *_IN_UTC, *_DATE_NAMES, "__index_level_0__")
+
+TIME = Column("time", Moment(), needed=True, synonyms=_TIME_NAMES)
+DATE_AND_TIME = (
+    Column("date", Moment(), needed=True, synonyms=_DATE_NAMES),
+    Column("time", Moment(beside_date=True), needed=True, synonyms=("time of day", "tod")),
+)
+
+
+@dataclass(frozen=True)
+class Quote:
+    """A number as it is quoted, whatever its unit: a struct of `value` and `unit` ("%", "bp" or null)."""
+
+    numeric = True
+
+    def parse(self, cells: pl.Series, context: Context) -> Parsed:
+        numbers = read_numbers(cells, context)
+        units = numbers.units.fill_null(context.header_unit) if context.header_unit else numbers.units
+        return Parsed(pl.DataFrame({"value": numbers.values, "unit": units}).to_struct(), numbers.faults)
+
+
+def dated(schema: Schema) -> list[Schema]:
+    """A schema with the date and time in two columns, and then with them in one."""
+    unread = (*schema.unread, *_TIME_NAMES)
+    return [replace(schema, columns=(*when, *schema.columns), unread=unread) for when in (DATE_AND_TIME, (TIME,))]
+
+
+def moments_of(table: Table) -> pl.DataFrame:
+    """`wall`, the time as written, in microseconds since 1970; and `offset` from UTC, null if none is written."""
+
+    def part(name: str) -> pl.Expr:
+        return pl.coalesce(pl.col(column).struct[name] for column in ("time", "date") if column in table.rows)
+
+    in_utc = any(word in table.labels["time"].lower() for word in ("utc", "gmt"))
+    return table.rows.select(
+        wall=part("date").cast(pl.Int64) * DAY + part("clock").fill_null(0),
+        offset=part("offset").fill_null(0) if in_utc else part("offset"),
+    )
