@@ -14,25 +14,39 @@ from macropru.core.version import __version__
 
 if TYPE_CHECKING:
     from macropru.core.errors import InputError
+    from macropru.core.market_data import MarketData
+    from macropru.core.prices import Prices
     from macropru.core.result import Result
     from macropru.core.scenario import Scenario
     from macropru.core.system import System
+    from macropru.gamma.run import realized_gamma
+    from macropru.inputs.market_data import read_market_data
+    from macropru.inputs.prices.read import read_prices
     from macropru.inputs.scenario import read_scenario
     from macropru.inputs.system import read_system
     from macropru.report.layouts import figures
     from macropru.report.save import save
+    from macropru.sample.market_data import sample_market_data
+    from macropru.sample.prices import sample_prices
     from macropru.sample.system import sample_system
     from macropru.stress.run import stress_test
 
 __all__ = [
     "InputError",
+    "MarketData",
+    "Prices",
     "Result",
     "Scenario",
     "System",
     "__version__",
     "figures",
+    "read_market_data",
+    "read_prices",
     "read_scenario",
     "read_system",
+    "realized_gamma",
+    "sample_market_data",
+    "sample_prices",
     "sample_system",
     "save",
     "stress_test",
@@ -41,12 +55,19 @@ __all__ = [
 # Each name loads on first use, so that `macropru --help` imports no heavy library.
 _MODULE_OF = {
     "InputError": "core.errors",
+    "MarketData": "core.market_data",
+    "Prices": "core.prices",
     "Result": "core.result",
     "Scenario": "core.scenario",
     "System": "core.system",
     "figures": "report.layouts",
+    "read_market_data": "inputs.market_data",
+    "read_prices": "inputs.prices.read",
     "read_scenario": "inputs.scenario",
     "read_system": "inputs.system",
+    "realized_gamma": "gamma.run",
+    "sample_market_data": "sample.market_data",
+    "sample_prices": "sample.prices",
     "sample_system": "sample.system",
     "save": "report.save",
     "stress_test": "stress.run",

@@ -8,6 +8,7 @@ import typer
 
 from macropru.cli.check import check
 from macropru.cli.demo import demo
+from macropru.cli.gamma import gamma
 from macropru.cli.init import init
 from macropru.cli.stress import stress
 from macropru.core.errors import InputError
@@ -23,7 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (stress, check, init, demo):
+for command in (stress, gamma, check, init, demo):
     app.command()(command)
 
 

@@ -13,13 +13,20 @@ def demo(context: typer.Context, out: Out = Path("macropru-demo")) -> None:
       macropru demo --out demo/
     """
     import macropru as mp
+    from macropru.core.prices import SAMPLE_MARKET, SAMPLE_TREASURY
     from macropru.report.layouts import page_of
     from macropru.report.save import save_together
     from macropru.report.terminal import show
 
     with working(context, "Running the sample"):
-        results = {"stress": mp.stress_test(mp.sample_system(), mp.read_scenario("clerc"))}
+        results = {
+            "stress": mp.stress_test(mp.sample_system(), mp.read_scenario("clerc")),
+            "gamma": mp.realized_gamma(
+                mp.sample_prices(), SAMPLE_MARKET, SAMPLE_TREASURY, market_data=mp.sample_market_data()
+            ),
+        }
         report = save_together(results, out)
     for result in results.values():
         show(page_of(result))
+        typer.echo()
     typer.echo(f"Report: {report}")

@@ -11,12 +11,22 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder 
     Example:
       macropru init my-system
     """
+    from macropru.core.prices import SAMPLE_MARKET, SAMPLE_TREASURY
     from macropru.report.publish import publishing
+    from macropru.sample.prices import price_files
     from macropru.sample.system import sample_files
 
-    files = sample_files()
+    files = sample_files() | price_files()
     with publishing(folder, replaceable=False) as staged:
         for name, text in files.items():
             (staged / name).write_bytes(text.encode())
     typer.echo(f"Wrote the sample to {folder}: {', '.join(files)}.")
-    typer.echo(f'Edit the files, then run: macropru stress "{folder}" --scenario "{folder / "scenario.toml"}"')
+    scenario, prices, groups, caps = (
+        f'"{folder / name}"' for name in ("scenario.toml", "prices.csv", "groups.csv", "caps.csv")
+    )
+    typer.echo("Edit the files, then run:")
+    typer.echo(f'  macropru stress "{folder}" --scenario {scenario}')
+    typer.echo(
+        f"  macropru gamma {prices} --market {SAMPLE_MARKET} --treasury {SAMPLE_TREASURY} --groups {groups} "
+        f"--caps {caps}"
+    )

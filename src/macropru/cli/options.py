@@ -45,6 +45,16 @@ def entries(key: str, flags: list[str] | None) -> dict[str, str] | None:
     return table or None
 
 
+def by_symbol(key: str, flags: list[str] | None) -> dict[str, str] | None:
+    """SYMBOL=VALUE flags, repeated or joined by commas. A bare VALUE is for every other symbol."""
+    table: dict[str, str] = {}
+    for entry in (entry for flag in flags or [] for entry in flag.split(",")):
+        symbol, _, value = (part.strip() for part in entry.rpartition("="))  # ZN=F is a symbol
+        if table.setdefault(symbol or "*", value) != value:
+            raise refuse(f"{quoted(symbol or 'every symbol')} is given two values", "Keep one.", key)
+    return table or None
+
+
 @contextmanager
 def working(context: typer.Context, doing: str) -> Iterator[None]:
     """Show that work goes on, on a terminal only, and name a refused setting by its flag."""

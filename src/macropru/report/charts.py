@@ -14,8 +14,8 @@ from macropru.core.wording import percent, scale_of, shortened
 from macropru.report.page import Format
 
 # From Okabe and Ito's palette, which the colour-blind can tell apart.
-BLUE, ORANGE, GREEN, GREY = "#0072B2", "#E69F00", "#009E73", "#8A949E"
-_INK, _GRID = "#1F2933", "#E4E7EB"
+BLUE, ORANGE, GREEN, PURPLE, GREY = "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#8A949E"
+INK, _GRID = "#1F2933", "#E4E7EB"
 _LONGEST_LABEL = 32
 
 
@@ -55,20 +55,20 @@ def as_text(text: str) -> str:
     return html.escape(text, quote=False)
 
 
-def _named_ticks(names: Sequence[str], longest: int = _LONGEST_LABEL) -> dict[str, Any]:
+def named_ticks(names: Sequence[str], longest: int = _LONGEST_LABEL) -> dict[str, Any]:
     """Names go on numbered positions, so that two which look alike, or like numbers, stay apart."""
     labels = [as_text(shortened(name, longest)) for name in names]
     return {"tickmode": "array", "tickvals": list(range(len(names))), "ticktext": labels, "showgrid": False}
 
 
-def _figure(title: str, height: int, legend: bool) -> go.Figure:
+def blank_figure(title: str, height: int, legend: bool) -> go.Figure:
     axis = {"gridcolor": _GRID, "zeroline": False, "automargin": True, "fixedrange": True, "title": {"standoff": 8}}
     return go.Figure(
         layout={
             "template": "none",
             "title": {"text": as_text(title), "x": 0, "font": {"size": 15}},
             "height": height,
-            "font": {"family": "system-ui, Segoe UI, Helvetica, Arial, sans-serif", "size": 12, "color": _INK},
+            "font": {"family": "system-ui, Segoe UI, Helvetica, Arial, sans-serif", "size": 12, "color": INK},
             "margin": {"l": 10, "r": 16, "t": 70, "b": 10},
             "showlegend": legend,
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
@@ -86,7 +86,7 @@ def _hover(names: Sequence[str], series: Series, axis: Axis) -> dict[str, Any]:
 
 def ranked_bars(title: str, names: Sequence[str], stack: Sequence[Series], axis: Axis) -> go.Figure:
     """Horizontal bars from the top down, stacked, each with its total at its end."""
-    figure, places = _figure(title, 150 + 26 * max(len(names), 3), len(stack) > 1), list(range(len(names)))
+    figure, places = blank_figure(title, 150 + 26 * max(len(names), 3), len(stack) > 1), list(range(len(names)))
     for series in stack:
         figure.add_bar(
             x=axis.drawn(series.values),
@@ -104,13 +104,13 @@ def ranked_bars(title: str, names: Sequence[str], stack: Sequence[Series], axis:
     figure.update_layout(
         barmode="relative",
         xaxis={"title": {"text": as_text(axis.title)}, "range": [min(left), max(right) + 0.28 * span]},
-        yaxis={**_named_ticks(names), "range": [len(names) - 0.4, -0.6]},
+        yaxis={**named_ticks(names), "range": [len(names) - 0.4, -0.6]},
     )
     return figure
 
 
 def columns(title: str, names: Sequence[str], series: Series, across: str, axis: Axis) -> go.Figure:
-    figure = _figure(title, 320, legend=False)
+    figure = blank_figure(title, 320, legend=False)
     figure.add_bar(
         x=list(range(len(names))),
         y=axis.drawn(series.values),
@@ -122,12 +122,12 @@ def columns(title: str, names: Sequence[str], series: Series, across: str, axis:
         constraintext="none",
         **_hover(names, series, axis),
     )
-    figure.update_layout(xaxis={**_named_ticks(names), "title": {"text": across}}, yaxis_title_text=as_text(axis.title))
+    figure.update_layout(xaxis={**named_ticks(names), "title": {"text": across}}, yaxis_title_text=as_text(axis.title))
     return figure
 
 
 def lines(title: str, x: ArrayLike, across: Axis, curves: Sequence[Series], axis: Axis) -> go.Figure:
-    figure = _figure(title, 340, legend=len(curves) > 1)
+    figure = blank_figure(title, 340, legend=len(curves) > 1)
     for series in curves:
         figure.add_scatter(
             x=across.drawn(x),
@@ -149,7 +149,7 @@ def heatmap(
     """`sides` gives the titles of the x and y axes. A NaN is a blank cell."""
     grid, labelled = np.asarray(values, dtype=float), len(across) <= 6
     words = [["" if np.isnan(value) else as_text(axis.words(value)) for value in row] for row in grid]
-    figure = _figure(title, 300 + 16 * max(len(rows), 4), legend=False)
+    figure = blank_figure(title, 300 + 16 * max(len(rows), 4), legend=False)
     figure.add_heatmap(
         z=[[None if np.isnan(value) else value * axis.factor for value in row] for row in grid.tolist()],
         zmin=min(0, float(np.nanmin(grid)) * axis.factor),
@@ -163,18 +163,18 @@ def heatmap(
         hoverinfo="text",
         hoverongaps=False,
         colorscale=[[0, "#F0F6FB"], [1, "#5AA9DD" if labelled else "#00507E"]],
-        textfont_color=_INK,
+        textfont_color=INK,
         colorbar={"title": {"text": as_text(axis.title), "side": "right"}, "thickness": 10, "outlinewidth": 0},
         xgap=1,
         ygap=1,
     )
     figure.update_layout(
         xaxis={
-            **_named_ticks(across, 20),
+            **named_ticks(across, 20),
             "title": {"text": sides.get("x")},
             "tickangle": 0 if len(across) <= 3 else -45,
         },
-        yaxis={**_named_ticks(rows, 20), "title": {"text": sides.get("y")}, "autorange": "reversed"},
+        yaxis={**named_ticks(rows, 20), "title": {"text": sides.get("y")}, "autorange": "reversed"},
     )
     return figure
 

@@ -6,10 +6,11 @@ from plotly.graph_objects import Figure
 
 from macropru.core.result import Result
 from macropru.report.check_page import check_page
+from macropru.report.gamma_page import gamma_page
 from macropru.report.page import Link, Page
 from macropru.report.stress_page import stress_page
 
-_PAGES: dict[str, Callable[[Result], Page]] = {"stress": stress_page, "check": check_page}
+_PAGES: dict[str, Callable[[Result], Page]] = {"stress": stress_page, "gamma": gamma_page, "check": check_page}
 
 
 def page_of(result: Result) -> Page:
@@ -34,7 +35,8 @@ def front_page(pages: Mapping[str, Page]) -> Page:
         caveat=lead.caveat,
         facts=lead.facts,
         links=tuple(
-            Link(page.title, "Open the full report", f"{folder}/report.html") for folder, page in pages.items()
+            Link(page.title, "Open the full report" if page is lead else page.finding, f"{folder}/report.html")
+            for folder, page in pages.items()
         ),
         sections=tuple(section for page in pages.values() for section in page.sections[:2]),
     )

@@ -80,6 +80,8 @@ class Page:
     def cell(self, column: str, value: object) -> str:
         if value is None or value is pd.NA or value != value:
             return ""
+        if isinstance(value, pd.Timestamp):
+            return value.date().isoformat()
         if isinstance(value, bool):
             return "yes" if value else "no"
         if not isinstance(value, int | float):

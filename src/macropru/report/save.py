@@ -60,4 +60,6 @@ def _write(result: Result, folder: Path) -> Page:
 
 
 def _unit_note(result: Result) -> str:
+    if "unit" not in result.summary:
+        return "Rates, returns and shares are decimals."
     return f"Amounts are in {result.money.unit_in_words}. Ratios are decimals, and losses are positive."

@@ -44,7 +44,7 @@ def show(page: Page, *, in_full: bool = False) -> None:
     if page.caveat:
         say(page.caveat)
     if len(notes) > len(shown):
-        say(f"The report has {count(len(notes) - len(shown), 'note')} on what was assumed.")
+        say(f"The report has {count(len(notes) - len(shown), 'note')} on what was assumed or left out.")
 
 
 def _text(text: str, style: str = "") -> Text:

@@ -1,0 +1,88 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from macropru.cli.options import DateOrder, Decimal, Out, by_symbol, option, working
+
+_IS_YIELD = typer.Option("--treasury-yield", help="The Treasury's series is a yield, not a price.")
+
+
+def gamma(
+    context: typer.Context,
+    prices: Annotated[list[Path], typer.Argument(metavar="PRICES...", help="Files or folders of prices.")],
+    market: Annotated[str, option("SYMBOL", "The stock market.")],
+    treasury: Annotated[str, option("SYMBOL", "A Treasury note, future or fund; or DGS10, from --market-data.")],
+    firms: Annotated[list[str] | None, option("A,B", "Only these. Without it, every other symbol.")] = None,
+    factors: Annotated[list[str] | None, option("A,B", "Further symbols to hold still.")] = None,
+    tz: Annotated[list[str] | None, option("[SYMBOL=]ZONE", "Of times that carry none. Repeatable.")] = None,
+    stamp: Annotated[list[str] | None, option("[SYMBOL=]END", "start or end: what a bar's time marks.")] = None,
+    exchange: Annotated[str | None, option("CODE", "Whose hours make a day: XNYS (the default), XLON...")] = None,
+    start: Annotated[str | None, option("DATE", "The first date to use.")] = None,
+    end: Annotated[str | None, option("DATE", "The last date to use.")] = None,
+    groups: Annotated[Path | None, option("FILE", "Indexes to build: symbol, group, from, to.")] = None,
+    caps: Annotated[Path | None, option("FILE", "Their weights: date, symbol, market cap.")] = None,
+    treasury_yield: Annotated[bool, _IS_YIELD] = False,
+    yield_unit: Annotated[str | None, option("UNIT", "Of that yield: percent, decimal or bp.")] = None,
+    treasury_duration: Annotated[
+        str | None, option("YEARS", "Turns a yield into returns, and gamma into words.")
+    ] = None,
+    block: Annotated[str | None, option("SIZE", "Of the paper's interval: 25% (the default), 96 or auto.")] = None,
+    level: Annotated[str | None, option("SHARE", "Of the intervals (90%).")] = None,
+    min_coverage: Annotated[str | None, option("SHARE", "The share of its bars that a day needs (50%).")] = None,
+    window: Annotated[int | None, option("DAYS", "Trading days to smooth over (42).")] = None,
+    rolling_window: Annotated[int | None, option("DAYS", "Daily returns in a rolling regression (504).")] = None,
+    market_data: Annotated[Path | None, option("DIR", "Term premium, spreads and FOMC dates, for the drivers.")] = None,
+    significance: Annotated[str | None, option("KIND", "What the drivers explain: paper, daily or mean.")] = None,
+    seed: Annotated[int | None, option("N", "Of the FOMC test's draws (1).")] = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+    out: Out = Path("macropru-gamma"),
+) -> None:
+    """Measure each day's interest-rate risk from prices, and write its report.
+
+    \b
+    Example:
+      macropru gamma stocks/ ZN.csv --market SPY --treasury ZN --tz ZN=UTC --out out/
+    """
+    import macropru as mp
+    from macropru.report.layouts import page_of
+    from macropru.report.terminal import show
+
+    with working(context, "Estimating gamma"):
+        read = mp.read_prices(
+            prices,
+            tz=by_symbol("tz", tz),
+            stamp=by_symbol("stamp", stamp),
+            exchange=exchange,
+            start=start,
+            end=end,
+            groups=groups,
+            caps=caps,
+            decimal=decimal,
+            date_order=date_order,
+        )
+        conditions = None
+        if market_data is not None:
+            conditions = mp.read_market_data(market_data, decimal=decimal, date_order=date_order)
+        result = mp.realized_gamma(
+            read,
+            market,
+            treasury,
+            firms=firms,
+            factors=factors,
+            treasury_yield=treasury_yield,
+            yield_unit=yield_unit,
+            treasury_duration=treasury_duration,
+            block=block,
+            level=level,
+            min_coverage=min_coverage,
+            window=window,
+            rolling_window=rolling_window,
+            market_data=conditions,
+            significance=significance,
+            seed=seed,
+        )
+        report = mp.save(result, out)
+    show(page_of(result))
+    typer.echo(f"Report: {report}")

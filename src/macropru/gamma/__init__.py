@@ -1,0 +1,1 @@
+"""Realized, rolling and dynamic conditional gamma, after Brunetti, Foley-Fisher and Verani."""

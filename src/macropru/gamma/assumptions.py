@@ -1,0 +1,69 @@
+"""What to estimate, and how."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import PlainValidator
+
+from macropru.core.quantities import SHARE, Fraction
+from macropru.core.settings import Settings, one_of, whole_number
+from macropru.core.wording import name_key, quoted
+
+AUTO = "auto"
+PAPER_BLOCK = 0.25
+PAPER_LEVEL = 0.9
+TWO_MONTHS, TWO_YEARS = 42, 504  # in trading days
+SIGNIFICANCE = {
+    "paper": "the paper's smoothed band excludes zero",
+    "daily": "the day's default interval excludes zero",
+    "mean": "the interval of the smoothed mean excludes zero",
+}
+YIELD_UNITS = {"percent": 100.0, "decimal": 1.0, "bp": 10_000.0}
+
+_LEVEL = Fraction("90% or 0.9", largest_bare=1, lowest=0.5, highest=0.99)
+_BLOCK_SHARE = Fraction("25%, 0.25, 96 (returns) or auto", largest_bare=1, lowest=0.05, highest=0.75)
+
+
+def _symbol(written: object) -> str:
+    return str(written).strip()
+
+
+def _symbols(written: object) -> tuple[str, ...]:
+    items = written if isinstance(written, Iterable) and not isinstance(written, str) else [written]
+    return tuple(symbol for item in items for symbol in map(_symbol, str(item).split(",")) if symbol)
+
+
+def _block(written: object) -> float | int | str:
+    if name_key(str(written)) == AUTO:
+        return AUTO
+    return int(str(written)) if str(written).isdecimal() else _BLOCK_SHARE.parse(written)
+
+
+def _duration(written: object) -> float:
+    try:
+        if 0 < (years := float(str(written))) <= 100:
+            return years
+    except ValueError:
+        pass
+    raise ValueError(f"{quoted(str(written))} is not a duration. Give years, above 0 and at most 100")
+
+
+class Assumptions(Settings):
+    market: Annotated[str, PlainValidator(_symbol)]
+    treasury: Annotated[str, PlainValidator(_symbol)]
+    firms: Annotated[tuple[str, ...], PlainValidator(_symbols)] = ()
+    factors: Annotated[tuple[str, ...], PlainValidator(_symbols)] = ()
+    treasury_yield: bool = False
+    yield_unit: Annotated[str | None, PlainValidator(one_of(YIELD_UNITS))] = None
+    treasury_duration: Annotated[float | None, PlainValidator(_duration)] = None
+    block: Annotated[float | int | str, PlainValidator(_block)] = PAPER_BLOCK
+    level: Annotated[float, PlainValidator(_LEVEL.parse)] = PAPER_LEVEL
+    min_coverage: Annotated[float, PlainValidator(SHARE.parse)] = 0.5
+    window: Annotated[int, PlainValidator(whole_number(4, 1_000))] = TWO_MONTHS
+    rolling_window: Annotated[int, PlainValidator(whole_number(20, 10_000))] = TWO_YEARS
+    significance: Annotated[str, PlainValidator(one_of(SIGNIFICANCE))] = "paper"
+    seed: Annotated[int, PlainValidator(whole_number(0, 2**63))] = 1
+
+    if TYPE_CHECKING:  # callers may write units, or None
+
+        def __init__(self, /, **settings: Any) -> None: ...

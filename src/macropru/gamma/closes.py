@@ -1,0 +1,101 @@
+"""Close-to-close returns, from daily prices or from the closes of intraday ones."""
+
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+import polars as pl
+
+from macropru.core.arrays import Floats, Ids
+from macropru.core.sessions import DAY, HOUR, Sessions
+from macropru.core.wording import listed, warning
+from macropru.gamma.groups import log_index
+from macropru.gamma.realized import as_dates
+from macropru.gamma.roles import Instrument, Roles
+
+_LONGEST_STEP = 10  # days; a longer one is a hole in the data, and no daily return
+_LIKE_A_SPLIT = 0.35  # in logs; three for two is 0.41
+_STALE_CAP = 400  # days
+
+
+@dataclass(frozen=True, eq=False)
+class DailyReturns:
+    """Log returns between the dates that all regressors share: `regressors` is T × K, and a firm's has NaN gaps."""
+
+    dates: Ids
+    previous: Ids
+    regressors: Floats
+    firms: dict[str, Floats]
+
+    def of(self, firm: str) -> tuple[Ids, Floats, Floats]:
+        """Its dates, its returns and the regressors', without gaps."""
+        known = ~np.isnan(self.firms[firm])
+        return self.dates[known], self.firms[firm][known], self.regressors[known]
+
+
+def _closes(instrument: Instrument, sessions: Sessions | None) -> tuple[Ids, Floats]:
+    if instrument.daily is not None:
+        return instrument.daily.time // DAY, instrument.daily.close
+    if (series := instrument.intraday) is None or sessions is None:
+        return np.zeros(0, dtype=np.int64), np.zeros(0)
+    last = np.searchsorted(series.time, sessions.close, "right") - 1
+    fresh = (last >= 0) & (sessions.close - series.time[last] <= HOUR)
+    return sessions.date[fresh], series.close[last[fresh]]
+
+
+def daily_returns(roles: Roles, sessions: Sessions | None, notes: list[str]) -> DailyReturns:
+    closes = {one.symbol: _closes(one, sessions) for one in roles.instruments}
+    shared = reduce(np.intersect1d, (closes[one.symbol][0] for one in roles.regressors))
+    is_daily = np.diff(shared) <= _LONGEST_STEP
+    dates = shared[1:][is_daily]
+
+    def returns(symbol: str) -> Floats:
+        own, logs = closes[symbol]
+        levels = np.full(len(shared), np.nan)
+        levels[np.isin(shared, own)] = logs[np.isin(own, shared)]
+        return np.diff(levels)[is_daily]
+
+    by_symbol = {symbol: returns(symbol) for symbol in closes}
+    firms = {}
+    for group in roles.groups:
+        members = {key: by_symbol[roles.members[key].symbol] for key in group.keys}
+        index, has_member = log_index((group.weights(k, dates) * ~np.isnan(r), r[:, None]) for k, r in members.items())
+        firms[group.name] = np.where(has_member, index[:, 0], np.nan)
+        ages = {k: group.days_since_cap(k, dates)[group.is_member(k, dates) & ~np.isnan(r)] for k, r in members.items()}
+        notes += _on_caps(group.name, {roles.members[key].symbol: age for key, age in ages.items()})
+    firms |= {firm.symbol: by_symbol[firm.symbol] for firm in roles.firms}
+
+    from_bars = [one.symbol for one in roles.instruments if one.daily is None]
+    if jumps := [symbol for symbol in from_bars if (np.abs(by_symbol[symbol]) > _LIKE_A_SPLIT).any()]:
+        text = f"the closes of {listed(jumps)} jump as a split would. That spoils their daily returns"
+        notes.append(warning(f"{text}, though not realized gamma. Add a file of adjusted daily prices."))
+    regressors = np.column_stack([by_symbol[one.symbol] for one in roles.regressors])
+    return DailyReturns(dates, shared[:-1][is_daily], regressors, firms)
+
+
+def _on_caps(group: str, ages: dict[str, Floats]) -> list[str]:
+    notes = []
+    if early := [symbol for symbol, age in ages.items() if np.isinf(age).any()]:
+        notes.append(
+            warning(f"the index {group} goes without {listed(early)} until the day after each one's first cap.")
+        )
+    if stale := [symbol for symbol, age in ages.items() if (np.isfinite(age) & (age > _STALE_CAP)).any()]:
+        notes.append(warning(f"on some days the index {group} weights {listed(stale)} by caps over a year old."))
+    return notes
+
+
+def index_table(returns: DailyReturns, names: list[str], market: str) -> pl.DataFrame:
+    """The paper's Figure 1: each level is 100 at the close before its first return. The market is cut to match."""
+    any_firm = np.any([~np.isnan(returns.firms[name]) for name in names], axis=0)
+    every = {name: returns.firms[name] for name in names} | {
+        market: np.where(any_firm, returns.regressors[:, 0], np.nan)
+    }
+    parts = []
+    for name, series in every.items():
+        known = ~np.isnan(series)
+        dates = np.append(returns.previous[known][:1], returns.dates[known])
+        level = 100 * np.exp(np.cumsum(np.append(0.0, series[known])))[: len(dates)]
+        parts.append(
+            pl.DataFrame({"date": as_dates(dates), "level": level}).select("date", pl.lit(name).alias("firm"), "level")
+        )
+    return pl.concat(parts)

@@ -1,0 +1,77 @@
+"""From a series as quoted to log prices, without the quotes that cannot be right."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from macropru.core.arrays import Flags, Floats
+from macropru.core.bonds import modified_duration
+from macropru.core.errors import refuse
+from macropru.core.prices import Series
+from macropru.core.wording import warning
+from macropru.gamma.assumptions import YIELD_UNITS
+
+NOTE_YEARS = 10.0
+_LARGEST_YIELD = 0.3
+# A bad tick is a jump, undone at the next price, of more than both of these.
+_LEAST_SPIKE, _SPIKE_IN_USUAL_MOVES = 0.05, 100
+
+
+def par_duration(yields: Floats) -> Floats:
+    """Of a ten-year note whose coupon is its yield."""
+    return modified_duration(yields, np.full_like(yields, NOTE_YEARS), yields)
+
+
+def _kept(series: Series, which: Flags) -> Series:
+    if which.all():
+        return series
+    opens = None if series.open is None else series.open[which]
+    return replace(series, time=series.time[which], close=series.close[which], open=opens)
+
+
+def logs_of_prices(series: Series) -> Series:
+    """Zero and negative prices are left out."""
+    series = _kept(series, series.close > 0)
+    opens = None if series.open is None else np.log(np.where(series.open > 0, series.open, np.nan))
+    return replace(series, close=np.log(series.close), open=opens)
+
+
+def in_decimals(yields: Series, unit: str | None, notes: list[str]) -> Series:
+    """Vendors quote yields in per cent. A series too small for that to be sure is taken as decimals, with a warning."""
+    usual = float(np.quantile(np.abs(yields.close), 0.9))
+    if not (unit := unit or {"%": "percent", "bp": "bp"}.get(yields.unit)):
+        unit = "percent" if usual > _LARGEST_YIELD else "decimal"
+        note = f"{yields.symbol} was read as a yield in {unit}, so {usual:.3g} is {usual / YIELD_UNITS[unit]:.2%}."
+        notes.append(note if unit == "percent" else warning(f"{note} If not, give --yield-unit percent."))
+    scale = YIELD_UNITS[unit]
+    if usual / scale > _LARGEST_YIELD:
+        cause = f"{yields.symbol} stands near {usual:.4g}, which in {unit} is no yield"
+        raise refuse(cause, "Give its unit with --yield-unit, or leave this flag out for a price.", "treasury_yield")
+    opens = None if yields.open is None else np.where(np.abs(yields.open) < scale, yields.open / scale, np.nan)
+    return _kept(replace(yields, close=yields.close / scale, open=opens), np.abs(yields.close) < scale)
+
+
+def logs_of_yields(yields: Series, duration: float | None) -> Series:
+    """Δ ln P = −D Δy, with D fixed or that of a par note at the mid yield."""
+
+    def change(before: Floats, after: Floats) -> Floats:
+        return -(duration or par_duration((before + after) / 2)) * (after - before)
+
+    closes = np.append(0.0, np.cumsum(change(yields.close[:-1], yields.close[1:])))
+    return replace(
+        yields, close=closes, open=None if yields.open is None else closes - change(yields.open, yields.close)
+    )
+
+
+def without_spikes(logs: Series) -> Series:
+    moves = np.diff(logs.close)
+    sizes = np.abs(moves)
+    if not sizes.any():
+        return logs
+    limit = max(_LEAST_SPIKE, _SPIKE_IN_USUAL_MOVES * float(np.median(sizes[sizes > 0])))
+    spike = np.zeros(len(logs.close), dtype=bool)
+    spike[1:-1] = (sizes[:-1] > limit) & (sizes[1:] > limit) & (moves[:-1] * moves[1:] < 0)
+    if logs.open is not None:  # an open far from its own close and from the last one
+        stray = np.minimum(np.abs(logs.open - logs.close), np.abs(logs.open - np.roll(logs.close, 1))) > 4 * limit
+        logs = replace(logs, open=np.where(stray, np.nan, logs.open))
+    return _kept(logs, ~spike)

@@ -1,0 +1,179 @@
+"""Which series is the market, the Treasury, a factor or a firm."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+
+from macropru.core.errors import InputError, refuse
+from macropru.core.market_data import MarketData
+from macropru.core.prices import Prices, Series, symbol_key, unknown_symbol
+from macropru.core.sessions import DAY, MINUTE
+from macropru.core.wording import count, listed, warning
+from macropru.gamma.assumptions import Assumptions
+from macropru.gamma.groups import Group, groups_of
+from macropru.gamma.log_prices import in_decimals, logs_of_prices, logs_of_yields, par_duration, without_spikes
+
+# Round figures of this project, for putting gamma in words only: the futures' are those of their deliverable notes.
+_DURATIONS = {"zt": 2.0, "zf": 4.0, "zn": 6.0, "ty": 6.0, "zb": 11.0, "ub": 16.0, "ief": 7.0, "tlt": 16.0}
+_NOTE_DURATION = 8.0
+_PUBLISHED_YIELD = re.compile(r"SVENY\d+|SVENPY\d+|DGS\d+")
+
+
+@dataclass(frozen=True, eq=False)
+class Instrument:
+    """A symbol's log prices."""
+
+    symbol: str
+    intraday: Series | None
+    daily: Series | None
+
+    @property
+    def step(self) -> int | None:
+        """The minutes between the points of the finest grid that its bars can fill."""
+        if self.intraday is None:
+            return None
+        return next(
+            (step for step in (1, 5) if self.intraday.bar <= MINUTE or self.intraday.bar == step * MINUTE), None
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Roles:
+    """`regressors` are the market, any factors, and the Treasury. `members` holds each group's, by key."""
+
+    regressors: list[Instrument]
+    firms: list[Instrument]
+    groups: list[Group]
+    members: dict[str, Instrument]
+    treasury_duration: float
+    duration_source: str
+    dropped: pl.DataFrame
+
+    @property
+    def market(self) -> Instrument:
+        return self.regressors[0]
+
+    @property
+    def treasury(self) -> Instrument:
+        return self.regressors[-1]
+
+    @property
+    def instruments(self) -> list[Instrument]:
+        return list({one.symbol: one for one in (*self.regressors, *self.firms, *self.members.values())}.values())
+
+
+@dataclass
+class _Cleaner:
+    """Turns series into instruments, and counts what it leaves out."""
+
+    assumptions: Assumptions
+    notes: list[str]
+    dropped: list[tuple[str, str, int, int]] = field(default_factory=list)
+    mean_yield: float | None = None
+
+    def instrument(self, intraday: Series | None, daily: Series | None, is_yield: bool) -> Instrument:
+        given = intraday or daily
+        assert given is not None
+        return Instrument(given.symbol, *(series and self._logs(series, is_yield) for series in (intraday, daily)))
+
+    def _logs(self, series: Series, is_yield: bool) -> Series | None:
+        if is_yield:
+            yields = in_decimals(series, self.assumptions.yield_unit if series.files else "decimal", self.notes)
+            self.mean_yield = self.mean_yield or float(yields.close.mean())
+            logs = logs_of_yields(yields, self.assumptions.treasury_duration)
+        else:
+            logs = logs_of_prices(series)
+        clean = without_spikes(logs)
+        not_positive = 0 if is_yield else len(series.time) - len(logs.time)
+        spikes = len(series.time) - len(clean.time) - not_positive
+        self.dropped.append((series.symbol, series.frequency, not_positive, spikes))
+        return clean if len(clean.time) else None
+
+    def table(self) -> pl.DataFrame:
+        table = pl.DataFrame(self.dropped, ["symbol", "frequency", "not_positive", "bad_ticks"], orient="row")
+        for column, what in (("not_positive", "zero or negative price"), ("bad_ticks", "bad tick")):
+            if (affected := table.filter(pl.col(column) > 0)).height:
+                text = f"left out {count(int(affected[column].sum()), what)}, in {listed([*affected['symbol']], 5)}."
+                self.notes.append(warning(f"{text} The series table counts them."))
+        return table
+
+
+def assign_roles(prices: Prices, market_data: MarketData | None, assumptions: Assumptions, notes: list[str]) -> Roles:
+    daily, treasury = dict(prices.daily), symbol_key(assumptions.treasury)
+    is_yield = assumptions.treasury_yield
+    if treasury not in {**prices.intraday, **daily} and (published := _published_yield(treasury, market_data)):
+        daily[treasury], is_yield = published, True
+    known = {key: series.symbol for key, series in {**daily, **prices.intraday}.items()}
+    groups = groups_of(prices, set(known), notes)
+    regressors, firms, groups = _choose(assumptions, known, groups)
+
+    cleaner, members = _Cleaner(assumptions, notes), [key for group in groups for key in group.keys]
+    made = {
+        key: cleaner.instrument(prices.intraday.get(key), daily.get(key), is_yield and key == treasury)
+        for key in dict.fromkeys((*regressors, *firms, *members))
+    }
+    if empty := [made[key].symbol for key in regressors if not (made[key].intraday or made[key].daily)]:
+        raise refuse(f"every price of {listed(empty)} is zero or negative", "For a yield, give --treasury-yield.")
+    if not is_yield:
+        _doubt_the_price(prices.intraday.get(treasury) or daily[treasury], notes)
+    return Roles(
+        [made[key] for key in regressors],
+        [made[key] for key in firms],
+        groups,
+        {key: made[key] for key in members},
+        *_treasury_duration(treasury, cleaner.mean_yield, assumptions),
+        cleaner.table(),
+    )
+
+
+def _published_yield(key: str, market_data: MarketData | None) -> Series | None:
+    name = key.upper()
+    if market_data is None or name not in market_data.by_name or not _PUBLISHED_YIELD.fullmatch(name):
+        return None
+    rows = market_data.by_name[name]
+    return Series(name, rows["date"].cast(pl.Int64).to_numpy() * DAY, rows["value"].to_numpy(), None, DAY)
+
+
+def _choose(
+    assumptions: Assumptions, known: dict[str, str], groups: list[Group]
+) -> tuple[list[str], list[str], list[Group]]:
+    """The keys of the regressors and of the firms, and the groups. `firms` may name groups, and then picks them."""
+    named = {"market": [assumptions.market], "factors": [*assumptions.factors], "treasury": [assumptions.treasury]}
+    picked = [symbol_key(name) for name in assumptions.firms]
+    group_keys = [symbol_key(group.name) for group in groups]
+    named["firms"] = [name for name in assumptions.firms if symbol_key(name) not in group_keys]
+    unknown = [(role, name) for role, names in named.items() for name in names if symbol_key(name) not in known]
+    if unknown:
+        raise InputError(*(unknown_symbol(name, known.values(), role) for role, name in unknown))
+
+    regressors = [symbol_key(name) for role in ("market", "factors", "treasury") for name in named[role]]
+    firms = [key for key in dict.fromkeys(picked) if key in known] if picked else [*known.keys() - set(regressors)]
+    if twice := [known[key] for key in dict.fromkeys(regressors) if [*regressors, *firms].count(key) > 1]:
+        raise refuse(f"{listed(twice)} is given two roles", "The market, Treasury, factors and firms must all differ.")
+    if set(picked) & set(group_keys):
+        groups = [group for group, key in zip(groups, group_keys, strict=True) if key in picked]
+    if not firms and not groups:
+        raise refuse(f"the prices hold no firm, only {listed([*known.values()])}", "Add a firm's prices.")
+    return regressors, firms if picked else sorted(firms), groups
+
+
+def _doubt_the_price(treasury: Series, notes: list[str]) -> None:
+    if (usual := float(np.median(treasury.close))) < 15:
+        notes.append(
+            warning(
+                f"{treasury.symbol} stands near {usual:.3g}, like a yield, and was read as a price. If it is a "
+                "yield, gamma has the wrong sign and size: give --treasury-yield."
+            )
+        )
+
+
+def _treasury_duration(key: str, mean_yield: float | None, assumptions: Assumptions) -> tuple[float, str]:
+    if assumptions.treasury_duration is not None:
+        return assumptions.treasury_duration, "as given"
+    if mean_yield is not None:
+        return float(par_duration(np.array([mean_yield]))[0]), "a ten-year par note's, at the mean yield"
+    if key in _DURATIONS:
+        return _DURATIONS[key], "assumed from its symbol"
+    return _NOTE_DURATION, "assumed, as a ten-year note's"

@@ -1,0 +1,205 @@
+"""Realized gamma and all that rests on it, step by step."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from macropru.core.errors import refuse
+from macropru.core.market_data import MarketData
+from macropru.core.prices import Prices, series_table
+from macropru.core.result import SAMPLE_NOTE, Result, make_result
+from macropru.core.sessions import Sessions
+from macropru.gamma import narrative
+from macropru.gamma.alignment import check_alignment
+from macropru.gamma.assumptions import AUTO, PAPER_BLOCK, Assumptions
+from macropru.gamma.closes import daily_returns, index_table
+from macropru.gamma.conditions import conditions_on
+from macropru.gamma.drivers import OUTCOME, add_drivers
+from macropru.gamma.fomc import add_fomc_test
+from macropru.gamma.low_frequency import LEAST_DAYS_TO_RANK, add_dcc, add_rolling, latest_windows
+from macropru.gamma.panels import panels_of, why_no_panels
+from macropru.gamma.parts import Parts
+from macropru.gamma.ranking import featured_firms, headline, ranked
+from macropru.gamma.realized import block_votes, daily_rows, days_off
+from macropru.gamma.roles import Roles, assign_roles
+from macropru.gamma.smoothing import least_days, sample_means, smoothed_table
+from macropru.gamma.statistics import return_table, variable_table
+
+_TABLES = (
+    "firms", "daily", "skipped", "smoothed", "rolling", "dcc", "indexes", "returns", "blocks", "drivers", "fomc",
+    "statistics", "series", "alignment", "true_gamma",
+)  # fmt: skip
+
+
+def realized_gamma(
+    prices: Prices,
+    market: str,
+    treasury: str,
+    *,
+    firms: str | Sequence[str] | None = None,
+    factors: str | Sequence[str] | None = None,
+    treasury_yield: bool = False,
+    yield_unit: str | None = None,
+    treasury_duration: float | str | None = None,
+    block: float | str | None = None,
+    level: float | str | None = None,
+    min_coverage: float | str | None = None,
+    window: int | None = None,
+    rolling_window: int | None = None,
+    market_data: MarketData | None = None,
+    significance: str | None = None,
+    seed: int | None = None,
+) -> Result:
+    """Estimate each firm's return per unit of the Treasury's, with the market held still, day by day.
+
+    market, treasury   their symbols. With `market_data`, the Treasury may be a yield in it, like DGS10
+    firms              the symbols to estimate; without it, all the others. Groups are estimated too
+    factors            further symbols to hold still
+    treasury_yield     the Treasury's series is a yield, in `yield_unit`: "percent", "decimal" or "bp"
+    treasury_duration  in years: turns a yield into returns, and gamma into the effect of 100bp
+    block              of the paper's interval: a share of the day (25%), a number of returns, or "auto"
+    level              of all intervals but the FOMC test's (90%)
+    min_coverage       the share of its bars that a day needs (50%)
+    window             trading days to smooth over (42)
+    rolling_window     daily returns in each rolling regression (504)
+    market_data        from `read_market_data`, for the drivers and the FOMC test
+    significance       what the drivers explain: "paper" (the default), "daily" or "mean"
+    seed               of the FOMC test's draws
+
+    The result has the tables that the data supports, among firms, daily, skipped, smoothed, rolling, dcc, indexes,
+    returns, blocks, drivers, fomc, statistics, series and alignment. `summary["left_out"]` says why it lacks one.
+    """
+    if not isinstance(prices, Prices):
+        raise refuse(f"a {type(prices).__name__} is not a set of prices", "Read it first, with read_prices.")
+    if not isinstance(market_data, MarketData | None):
+        raise refuse(f"a {type(market_data).__name__} is not market data", "Read it first, with read_market_data.")
+    assumptions = Assumptions(
+        market=market,
+        treasury=treasury,
+        firms=firms,
+        factors=factors,
+        treasury_yield=treasury_yield,
+        yield_unit=yield_unit,
+        treasury_duration=treasury_duration,
+        block=block,
+        level=level,
+        min_coverage=min_coverage,
+        window=window,
+        rolling_window=rolling_window,
+        significance=significance,
+        seed=seed,
+    )
+    parts = Parts(
+        [*([SAMPLE_NOTE] if prices.sample else []), *prices.notes, *(market_data.notes if market_data else ())]
+    )
+    roles = assign_roles(prices, market_data, assumptions, parts.notes)
+
+    if cause := why_no_panels(roles):
+        parts.leave_out("daily", cause)
+    else:
+        assert prices.sessions is not None
+        _add_realized(roles, prices.sessions, assumptions, parts)
+    if "daily" in parts.tables:
+        _add_smoothed(assumptions, parts)
+        _add_explanations(roles, market_data, assumptions, parts)
+        parts.tables["daily"] = parts.tables["daily"].drop("session")
+    elif market_data is not None:
+        for name in ("drivers", "fomc"):
+            parts.leave_out(name, "It needs realized gamma.")
+    _add_from_closes(roles, prices.sessions, assumptions, parts)
+    return _result(prices, market_data, roles, assumptions, parts)
+
+
+def _add_realized(roles: Roles, sessions: Sessions, assumptions: Assumptions, parts: Parts) -> None:
+    tables, level, block = parts.tables, assumptions.level, assumptions.block
+    tables["alignment"] = check_alignment(roles, sessions, parts.notes)
+    panels = panels_of(roles, sessions, assumptions.min_coverage, parts.notes)
+    if not panels:
+        parts.leave_out("daily", "No firm has bars of one or five minutes on a full trading day.")
+        return
+    if isinstance(block, str):
+        tables["blocks"] = block_votes(panels, None, level)
+        blocks = dict(tables["blocks"].filter("winner").select("firm", "block").iter_rows())
+        if max(blocks.values()) > PAPER_BLOCK:
+            parts.notes.append(
+                "The vote chose blocks above 25%, with which the paper's interval covers even less often."
+            )
+    else:
+        blocks = {grid.name: block for panel in panels for grid in panel.firms}
+
+    everyone = [*(group.name for group in roles.groups), *(firm.symbol for firm in roles.firms)]
+    in_order = (pl.col("firm").cast(pl.Enum(everyone)), "date")
+    rows = pl.concat(part for panel in panels for part in daily_rows(panel, blocks, level))
+    faulty = rows.filter(pl.col("reason") != "").select("date", "firm", "reason")
+    tables["skipped"] = pl.concat([faulty, *days_off(roles, sessions)]).sort(in_order)
+    if (daily := rows.filter(reason="").drop("reason").sort(in_order)).is_empty():
+        skipped = tables["skipped"]
+        example = f" The first is {skipped['date'][0]}, {skipped['reason'][0]}." if skipped.height else ""
+        causes = narrative.skipped_by_cause(skipped) or "no price is in a session"
+        parts.leave_out("daily", f"Every day was skipped ({causes}).{example}")
+        return
+
+    tables["daily"], tables["returns"] = daily, return_table(panels)
+    tables["firms"] = ranked(sample_means(daily, level), roles)
+    if block != AUTO:
+        tables["blocks"] = block_votes(panels, featured_firms(tables["firms"], roles), level)
+    parts.notes += narrative.on_realized(tables, everyone)
+
+
+def _add_smoothed(assumptions: Assumptions, parts: Parts) -> None:
+    window = assumptions.window
+    if (smoothed := smoothed_table(parts.tables["daily"], window, assumptions.level)).height:
+        parts.tables["smoothed"] = smoothed
+    else:
+        parts.leave_out("smoothed", f"It needs a gamma on {least_days(window)} of {window} trading days.")
+
+
+def _add_explanations(roles: Roles, market_data: MarketData | None, assumptions: Assumptions, parts: Parts) -> None:
+    daily, smoothed = parts.tables["daily"], parts.tables.get("smoothed")
+    days = daily
+    if flag := {"paper": "subsample_significant", "mean": "mean_significant"}.get(assumptions.significance):
+        days = daily.with_columns(pl.lit(None, pl.Boolean).alias(OUTCOME))
+        if smoothed is not None:
+            flags = smoothed.select("firm", "date", pl.col(flag).alias(OUTCOME))
+            days = days.drop(OUTCOME).join(flags, on=["firm", "date"], how="left", maintain_order="left")
+    if market_data is None:
+        for name in ("drivers", "fomc"):
+            parts.leave_out(name, "It needs --market-data.")
+    else:
+        conditions = conditions_on(daily["date"], market_data, parts.notes)
+        days = days.join(conditions, on="date", how="left", maintain_order="left")
+        add_drivers(days, assumptions.window, parts)
+        add_fomc_test(daily, roles.treasury.symbol, market_data.fomc, assumptions.seed, parts)
+    parts.tables["statistics"] = variable_table(days)
+
+
+def _add_from_closes(roles: Roles, sessions: Sessions | None, assumptions: Assumptions, parts: Parts) -> None:
+    returns, window = daily_returns(roles, sessions, parts.notes), assumptions.rolling_window
+    if "firms" not in parts.tables:
+        if (latest := latest_windows(returns, window, assumptions.level)) is None:
+            cause = f"{parts.left_out['daily']} Nor has any firm {LEAST_DAYS_TO_RANK} daily returns that can be fitted"
+            raise refuse(f"no gamma can be estimated. {cause}", "Check that the series share dates and vary.")
+        parts.tables["firms"] = ranked(latest, roles)
+    add_rolling(returns, window, assumptions.level, parts)
+    add_dcc(returns, parts)
+    parts.tables["indexes"] = index_table(returns, featured_firms(parts.tables["firms"], roles), roles.market.symbol)
+
+
+def _result(
+    prices: Prices, market_data: MarketData | None, roles: Roles, assumptions: Assumptions, parts: Parts
+) -> Result:
+    tables, featured = parts.tables, featured_firms(parts.tables["firms"], roles)
+    read = series_table([*prices.intraday.values(), *prices.daily.values()], prices.sessions)
+    tables["series"] = read.join(roles.dropped, on=["symbol", "frequency"], maintain_order="left")
+    if prices.true_gamma is not None:
+        tables["true_gamma"] = prices.true_gamma
+    return make_result(
+        "gamma",
+        narrative.finding(tables["firms"], featured, "daily" in tables, assumptions.level),
+        {**headline(tables, roles), "featured": featured, "left_out": parts.left_out, "sample": prices.sample},
+        {name: tables[name].clone for name in _TABLES if name in tables},
+        [*parts.notes, narrative.on_duration(roles), *parts.left_out.values()],
+        settings={**dict(assumptions), **prices.settings},
+        inputs={**prices.inputs, **(market_data.inputs if market_data else {})},
+        seed=assumptions.seed,
+    )

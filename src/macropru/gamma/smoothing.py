@@ -1,0 +1,62 @@
+"""Daily gammas averaged: over a trailing window, and over the whole sample."""
+
+import polars as pl
+from scipy.special import stdtrit
+
+from macropru.gamma.realized import excludes_zero
+
+_GAMMA = pl.col("gamma")
+
+
+def least_days(window: int) -> int:
+    return (window + 1) // 2
+
+
+def _half_width_of_mean(level: float) -> pl.Expr:
+    """From the columns `days` and `spread`. Each day's error comes from its own returns, so they are independent."""
+    quantile = pl.col("days").map_batches(
+        lambda days: pl.Series(stdtrit(days.cast(pl.Float64).to_numpy() - 1, (1 + level) / 2)), pl.Float64
+    )
+    return quantile * pl.col("spread") / pl.col("days").sqrt()
+
+
+def smoothed_table(daily: pl.DataFrame, window: int, level: float) -> pl.DataFrame:
+    """The paper's band is the mean of its daily bounds. `mean_lower` and `mean_upper` bound the window's mean."""
+    size = f"{window}i"
+    means = (pl.col(name).rolling_mean_by("session", size) for name in ("gamma", "subsample_lower", "subsample_upper"))
+    windows = daily.select(
+        "date",
+        "firm",
+        _GAMMA.is_not_null().cast(pl.Int64).rolling_sum_by("session", size).over("firm").alias("days"),
+        *(mean.over("firm") for mean in means),
+        spread=_GAMMA.rolling_std_by("session", size).over("firm"),
+    ).filter(pl.col("days") >= least_days(window))
+    half_width = _half_width_of_mean(level)
+    return (
+        windows.with_columns(subsample_significant=excludes_zero("subsample_lower", "subsample_upper"))
+        .with_columns(mean_lower=_GAMMA - half_width, mean_upper=_GAMMA + half_width)
+        .with_columns(mean_significant=excludes_zero("mean_lower", "mean_upper"))
+        .drop("spread")
+    )
+
+
+def sample_means(daily: pl.DataFrame, level: float) -> pl.DataFrame:
+    """Each firm's mean gamma with its interval, which for a single day is that day's."""
+    means = daily.group_by("firm", maintain_order=True).agg(
+        days=pl.len().cast(pl.Int64),
+        gamma=_GAMMA.mean(),
+        spread=_GAMMA.std(),
+        own=(pl.col("upper") - _GAMMA).first(),
+        beta=pl.col("beta").mean(),
+        significant_days=pl.col("significant").mean(),
+    )
+    half_width = pl.when(pl.col("days") > 1).then(_half_width_of_mean(level)).otherwise("own")
+    return means.select(
+        "firm",
+        "days",
+        "gamma",
+        lower=_GAMMA - half_width,
+        upper=_GAMMA + half_width,
+        beta="beta",
+        significant_days="significant_days",
+    )

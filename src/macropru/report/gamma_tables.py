@@ -1,0 +1,121 @@
+"""The tables of a gamma report. The paper's Tables 2 to 6 are shown for the featured firms or groups."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from macropru.core.result import Result
+from macropru.report.page import TableView
+
+_TERMS = {
+    "term_premium": "Term premium",
+    "baa_less_aaa": "Baa less Aaa",
+    "single_a_spread": "Single-A spread",
+    "treasury_volatility": "Treasury volatility",
+    "fomc": "FOMC day",
+    "constant": "Constant",
+}
+_IN_PER_CENT = ("volatility", "treasury_volatility", "term_premium", "baa_less_aaa", "single_a_spread")
+_SPREAD = ["mean", "median", "std", "p25", "p75"]
+_LATEST_ROWS = 300
+
+
+def gamma_tables(result: Result) -> Iterator[TableView]:
+    tables, featured = result.tables, result.summary["featured"]
+
+    def of_featured(name: str) -> pd.DataFrame:
+        rows = tables[name]
+        return rows[rows["firm"].isin([*featured, result.summary["treasury"]]) | rows["firm"].isna()]
+
+    firms = result.firms
+    yield TableView(
+        "firms",
+        "Firms, most exposed first",
+        firms if firms["kind"].nunique() > 1 else firms.drop(columns="kind"),
+        in_terminal=("firm", "days", "gamma", "lower", "upper", "equity_change_100bp"),
+    )
+    if "returns" in tables:
+        returns = result.returns
+        returns[_SPREAD] *= 1e4
+        yield TableView(
+            "returns",
+            "Five-minute returns (the paper's Table 2)",
+            returns,
+            explanation="From mean to p75, in basis points. Many zero returns pull gamma toward zero.",
+        )
+        yield TableView(
+            "blocks",
+            "The vote on block size (Table 3)",
+            of_featured("blocks"),
+            explanation="The number of days on which each size gives the steadiest interval, under either measure. "
+            + (
+                "The winner was used." if result.run["settings"]["block"] == "auto" else "--block auto uses the winner."
+            ),
+        )
+    if "drivers" in tables:
+        yield from _driver_tables(
+            result.drivers, [*dict.fromkeys(of_featured("drivers")["firm"])] or [result.drivers["firm"].iloc[0]]
+        )
+    if "fomc" in tables:
+        fomc = of_featured("fomc").copy()
+        figures = ["difference", "lower", "upper", "subsample_lower", "subsample_upper"]
+        fomc.loc[fomc["variable"] == "volatility", figures] *= 100
+        yield TableView(
+            "fomc",
+            "FOMC days against earlier days (Table 5)",
+            fomc,
+            explanation="The mean difference, with 99% intervals; volatility is in per cent a day. The "
+            "paper's is too narrow when its 15 pairs are much of the sample, and the other is corrected for that.",
+        )
+    if "statistics" in tables:
+        statistics = of_featured("statistics").copy()
+        statistics.loc[statistics["variable"].isin(_IN_PER_CENT), _SPREAD] *= 100
+        explanation = "Volatilities are in per cent a day, and spreads in percentage points."
+        yield TableView("statistics", "The daily variables (Table 6)", statistics, explanation=explanation)
+    if "daily" in tables:
+        latest = result.daily.drop(columns=["volatility", "block"]).sort_values("date", ascending=False, kind="stable")
+        yield TableView("daily", "Daily gamma, latest first", latest, _LATEST_ROWS)
+    if "skipped" in tables:
+        yield TableView("skipped", "Skipped days", result.skipped, _LATEST_ROWS)
+    if "alignment" in tables:
+        explanation = "Each series' returns against the market's. They should agree best with no step between them."
+        yield TableView("alignment", "Do the clocks agree?", result.alignment, explanation=explanation)
+    series = result.series
+    says_something = [
+        column for column in series if series[column].astype(str).ne("0").any() and series[column].ne("").any()
+    ]
+    yield TableView("series", "The prices, as they were read", series[says_something])
+
+
+def _driver_tables(drivers: pd.DataFrame, firms: list[str]) -> Iterator[TableView]:
+    for place, firm in enumerate(firms):
+        rows = drivers[drivers["firm"] == firm]
+        if place == 0 and len(firms) > 1:
+            placebo = drivers[(drivers["firm"] == firms[1]) & (drivers["column"] == 4)]
+            rows = pd.concat([rows, placebo.assign(column=5)])
+        models = pd.DataFrame({f"({number})": _model_column(model) for number, model in rows.groupby("column")})
+        order = [label for label in ("For", "Model", *_TERMS.values()) if label in models.index]
+        models = models.loc[[*order, "Errors", "Days", "Adjusted R²", "F"]].fillna("")
+        yield TableView(
+            f"drivers-{place + 1}",
+            f"What makes the gamma of {firm} significant (Table 4)",
+            models.rename_axis("term").reset_index(),
+            explanation="The change in the probability for one percentage point, with its standard error. Column 7 "
+            "explains Treasury volatility instead. *** p < 0.01, ** p < 0.05, * p < 0.1. These are not causal.",
+        )
+
+
+def _model_column(rows: pd.DataFrame) -> dict[str, str]:
+    first = rows.iloc[0]
+    cells = {
+        _TERMS[term]: f"{coefficient:.2f}{'*' * sum(p < limit for limit in (0.1, 0.05, 0.01))} ({error:.2f})"
+        for term, coefficient, error, p in rows[["term", "coefficient", "std_error", "p_value"]].to_numpy()
+    }
+    return cells | {
+        "For": first["firm"],
+        "Model": first["model"],
+        "Errors": first["errors"],
+        "Days": f"{first['observations']:,}",
+        "Adjusted R²": f"{first['adjusted_r2']:.2f}",
+        "F": "" if pd.isna(first["f_statistic"]) else f"{first['f_statistic']:.1f}",
+    }

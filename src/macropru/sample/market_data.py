@@ -1,0 +1,45 @@
+"""Simulated market conditions, and the true gamma that they give the sample's firms. No figure here is real."""
+
+import datetime as dt
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from macropru.core.market_data import MarketData
+from macropru.inputs.market_data import read_market_data
+from macropru.sample.tables import SEED
+
+FIRST_DAY, LAST_DAY = dt.date(2023, 1, 1), dt.date(2025, 12, 31)
+
+
+def conditions() -> pl.DataFrame:
+    """A row a calendar day, in per cent, under the names of the series that they stand in for."""
+    dates = pl.date_range(FIRST_DAY, LAST_DAY, eager=True)
+    years, rng = np.arange(len(dates)) / 365, np.random.default_rng([SEED, 1])
+
+    def cycle(mean: float, swing: float, length: float) -> pl.Series:
+        wander = rng.normal(0, swing / 200, len(dates)).cumsum()
+        return pl.Series(mean + swing * np.cos(2 * np.pi * years / length) + wander).round(3)
+
+    aaa = cycle(4.5, 0.3, 4)
+    return pl.DataFrame(
+        {
+            "date": dates,
+            "ACMTP10": cycle(0.3, 0.7, 2),
+            "DAAA": aaa,
+            "DBAA": (aaa + cycle(1, 0.15, 1.1)).round(3),
+            "BAMLC0A3CA": cycle(1.1, 0.2, 0.7),
+        }
+    )
+
+
+def meetings() -> list[dt.date]:
+    """Made-up decision days: a Wednesday every six weeks."""
+    return pl.date_range(dt.date(2023, 1, 25), LAST_DAY, "6w", eager=True).to_list()
+
+
+def sample_market_data() -> MarketData:
+    """Simulated series and made-up FOMC days, to go with `sample_prices`."""
+    read = read_market_data(conditions(), pl.DataFrame({"date": meetings(), "unscheduled": False}))
+    return replace(read, notes=("The market data and its FOMC days are simulated.",))

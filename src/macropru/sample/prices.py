@@ -1,0 +1,102 @@
+"""Simulated minute prices of firms whose gamma is known."""
+
+import datetime as dt
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from macropru.core.prices import SAMPLE_MARKET, SAMPLE_TREASURY, Prices
+from macropru.core.sessions import DAY, MINUTE
+from macropru.inputs.prices.calendar import sessions_between
+from macropru.inputs.prices.read import read_prices
+from macropru.sample.market_data import FIRST_DAY, LAST_DAY, conditions, meetings
+from macropru.sample.minutes import FIRM_NOISE, MINUTES, simulate_days
+from macropru.sample.tables import SEED
+
+_FOMC_BURST = 5
+
+
+@dataclass(frozen=True)
+class _Firm:
+    """Its gamma is `base` + `slope` × the term premium in per cent."""
+
+    group: str
+    cap: float
+    beta: float
+    base: float
+    slope: float
+
+
+_FIRMS = {
+    "ASHBRELL": _Firm("life", 40_000, 1.2, -0.40, 0.40),
+    "DUNDOVAR": _Firm("life", 25_000, 1.3, -0.55, 0.55),
+    "GORFYRN": _Firm("life", 15_000, 1.1, -0.20, 0.25),
+    "JORGARRO": _Firm("life", 8_000, 1.4, -0.70, 0.50),
+    "BRAMNOCK": _Firm("P&C", 50_000, 0.8, -0.08, 0.10),
+    "FENSTAV": _Firm("P&C", 20_000, 0.7, 0.0, 0.0),
+    "KELVANE": _Firm("P&C", 12_000, 0.9, -0.15, 0.15),
+}
+
+
+def price_tables(last_days: int | None = None) -> dict[str, pl.DataFrame]:
+    """prices (a column a symbol, 9:30 to 16:00 in New York), groups, caps and true_gamma."""
+    first, last = ((day - dt.date(1970, 1, 1)).days for day in (FIRST_DAY, LAST_DAY))
+    sessions = sessions_between("XNYS", first * DAY, last * DAY)
+    sessions = sessions[(sessions.date >= first) & (sessions.date <= last)]
+    dates, rng = pl.Series("date", sessions.date).cast(pl.Date), np.random.default_rng([SEED, 2])
+    premium = conditions()["ACMTP10"].to_numpy()[sessions.date - first]
+
+    burst = np.where(dates.is_in(meetings()), _FOMC_BURST, 1.0)
+    days = simulate_days(rng, len(dates), volatile=True, burst=burst)
+    shared = {group: days.noise(rng) for group in ("life", "P&C")}
+    returns, gammas = {SAMPLE_MARKET: days.market, SAMPLE_TREASURY: days.treasury}, {}
+    for name, firm in _FIRMS.items():
+        gammas[name] = firm.base + firm.slope * premium
+        noise = FIRM_NOISE * (0.6 * shared[firm.group] + 0.8 * days.noise(rng))
+        returns[name] = firm.beta * days.market + gammas[name][:, None] * days.treasury + noise
+
+    times = sessions.open[:, None] + np.arange(MINUTES + 1) * MINUTE
+    in_session = times <= sessions.close[:, None]
+    levels = {}
+    for name, series in returns.items():
+        path = (np.column_stack([np.zeros(len(dates)), series]) * in_session).cumsum().reshape(times.shape)
+        levels[name] = (100 * np.exp(path)).round(4 if name == SAMPLE_TREASURY else 3)
+
+    caps = {name: (firm.cap * levels[name][:, -1] / 100).round() for name, firm in _FIRMS.items()}
+    for group in shared:
+        members = [name for name, firm in _FIRMS.items() if firm.group == group]
+        weights = [np.append(caps[name][0], caps[name][:-1]) for name in members]
+        gammas[group] = np.average([gammas[name] for name in members], axis=0, weights=weights)
+
+    start = 0 if last_days is None else len(dates) - last_days - 1  # the first day only gives the next its caps
+    kept = in_session & (np.arange(len(dates)) > start)[:, None]
+    time = pl.Series(times[kept]).cast(pl.Datetime("us", "UTC")).dt.convert_time_zone(sessions.zone)
+    true_gamma = pl.DataFrame({"date": dates, **gammas})[start + 1 :]
+    return {
+        "prices": pl.DataFrame({"time": time, **{name: level[kept] for name, level in levels.items()}}),
+        "groups": pl.DataFrame({"symbol": [*_FIRMS], "group": [firm.group for firm in _FIRMS.values()]}),
+        "caps": pl.DataFrame({"date": dates, **caps})[start:],
+        "true_gamma": true_gamma.unpivot(index="date", variable_name="firm", value_name="gamma"),
+    }
+
+
+def sample_prices() -> Prices:
+    """Three years of minute prices for SIM-MARKET, SIM-TREASURY and seven firms in the groups life and P&C.
+
+    Their gamma moves with a simulated term premium, and a result on them has it as the table `true_gamma`.
+    """
+    tables = price_tables()
+    read = read_prices(tables["prices"], groups=tables["groups"], caps=tables["caps"])
+    return replace(read, true_gamma=tables["true_gamma"])
+
+
+def price_files() -> dict[str, str]:
+    """The last quarter, as files."""
+    tables = price_tables(last_days=63)
+    return {
+        "prices.csv": tables["prices"].write_csv(datetime_format="%Y-%m-%d %H:%M:%S%:z"),
+        "groups.csv": tables["groups"].with_columns(**{"from": None, "to": None}).write_csv(),
+        "caps.csv": tables["caps"].write_csv(float_precision=0),
+        "true-gamma.csv": tables["true_gamma"].write_csv(float_precision=4),
+    }
