@@ -16,6 +16,8 @@ lint: .venv/installed-dev
 
 bench: .venv/installed
 	$(BIN)/python benchmarks/stress.py
+	$(BIN)/python benchmarks/gamma.py
+	$(BIN)/python benchmarks/gamma_coverage.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "macropru needs Python 3.11 or later: make PYTHON=python3.12")'

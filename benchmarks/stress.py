@@ -6,24 +6,18 @@ Each measurement runs in a process of its own, so that its peak memory is its ow
 """
 
 import json
-import os
-import platform
 import resource
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 import polars as pl
+from timing import machine, timed
 
 import macropru as mp
 from macropru.core.classes import BUILT_IN_CLASSES
-
-Value = TypeVar("Value")
 
 INSTITUTIONS, SECURITIES, LINES_EACH = 1_000, 100_000, 5_000
 CLASSES = ["government", "agency", "corporate", "financial", "municipal", "high-yield", "private", "structured"]
@@ -49,17 +43,6 @@ def write_system(folder: Path) -> dict[str, float]:
     equity = 0.1 * value.reshape(INSTITUTIONS, LINES_EACH).sum(axis=1)
     pl.DataFrame({"institution": names, "equity": equity}).write_csv(folder / "institutions.csv")
     return {}
-
-
-def timed(work: Callable[[], Value], repeats: int = 1) -> tuple[Value, float]:
-    """The result, and the median time."""
-    seconds = []
-    for _ in range(repeats):
-        value = None  # free the last result before the next is made
-        start = time.perf_counter()
-        value = work()
-        seconds.append(time.perf_counter() - start)
-    return value, float(np.median(seconds))
 
 
 def peak_gigabytes() -> float:
@@ -120,7 +103,7 @@ def main() -> None:
     gap = abs(ours["closed_form"] / peer["closed_form"] - 1)
     met = ours["converging"] < SECONDS_LIMIT and ours["memory"] < GIGABYTES_LIMIT
     print(f"""\
-{os.cpu_count()} cores, {platform.system()} {platform.machine()}, Python {platform.python_version()}
+{machine()}
 
 | Work | Seconds | Peak memory so far |
 | --- | --- | --- |
