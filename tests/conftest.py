@@ -40,6 +40,22 @@ def sample():
 
 
 @pytest.fixture(scope="session")
+def insurers_gamma(data):
+    folder = data / "intraday/insurers-5min-2026"
+    return mp.realized_gamma(mp.read_prices(folder / "stooq", folder / "ZN_*", tz={"ZN": "UTC"}), "SPYM", "ZN")
+
+
+@pytest.fixture(scope="session")
+def sample_prices():
+    return mp.sample_prices()
+
+
+@pytest.fixture(scope="session")
+def sample_gamma(sample_prices):
+    return mp.realized_gamma(sample_prices, "SIM-MARKET", "SIM-TREASURY", market_data=mp.sample_market_data())
+
+
+@pytest.fixture(scope="session")
 def browser():
     names = (os.environ.get("MACROPRU_CHROMIUM", "chromium"), "chromium-browser")
     path = next(filter(None, map(shutil.which, names)), None)

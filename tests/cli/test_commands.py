@@ -5,10 +5,11 @@ import sys
 
 import pandas as pd
 import pytest
+from price_support import bars, in_zone, minutes
 from support import HOLDINGS, write_system
 
 import macropru as mp
-from macropru.cli.options import entries
+from macropru.cli.options import by_symbol, entries
 from macropru.stress.impacts import PRESETS
 
 
@@ -25,7 +26,7 @@ def test_help_loads_no_heavy_library():
     command = [sys.executable, "-X", "importtime", "-m", "macropru", "stress", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}
-    assert "typer" in loaded and not loaded & {"numpy", "pandas", "polars", "plotly", "scipy", "rich"}
+    assert "typer" in loaded and not loaded & {"numpy", "pandas", "polars", "plotly", "scipy", "rich", "numba"}
     assert all(preset in "".join(done.stdout.split()) for preset in PRESETS)
 
 
@@ -137,6 +138,14 @@ def test_the_files_of_init_give_the_demos_numbers_and_are_never_replaced(run, tm
     edited, demo = summary_in(tmp_path / "macropru-stress"), summary_in(tmp_path / "macropru-demo/stress")
     assert edited["spillover_loss"] == demo["spillover_loss"] and edited["sample"] is True
 
+    files = ["mine/prices.csv", "--groups", "mine/groups.csv", "--caps", "mine/caps.csv"]
+    assert "built-in sample" in run("gamma", *files, "--market", "SIM-MARKET", "--treasury", "SIM-TREASURY").out
+    edited, demo = (
+        pd.read_csv(tmp_path / folder / "daily.csv") for folder in ("macropru-gamma", "macropru-demo/gamma")
+    )
+    both = edited.merge(demo, on=["date", "firm"])
+    assert len(both) == len(edited) > 500 and both["gamma_x"].tolist() == pytest.approx(both["gamma_y"].tolist())
+
     assert "in the way" in run("stress", "mine", "--out", "mine").err
     (tmp_path / "mine/holdings.csv").write_text("my work")
     assert run("init", "mine").status == 2
@@ -156,3 +165,25 @@ def test_names_reach_any_console_as_text_and_cores_change_no_digit(sample, tmp_p
         assert b"[red]??" in done.stdout and b"\x1b" not in done.stdout
     for file in [*(tmp_path / "1").glob("*.csv"), tmp_path / "1/summary.json"]:
         assert file.read_bytes() == (tmp_path / "4" / file.name).read_bytes(), file.name
+
+
+def test_gammas_flags_reach_the_model(run, tmp_path):
+    table = bars(minutes(gammas={"F": -0.5, "G": 0, "X": 1}), stamp="end")
+    table.assign(time=in_zone(table["time"], "UTC")).to_csv(tmp_path / "p.csv", index=False)
+    flags = (
+        "--market m --treasury t --firms F --factors X --tz UTC --stamp end --block 30% --level 95% --end 2025-03-10"
+    )
+    done = run("gamma", "p.csv", *flags.split())
+    settings = {"firms": "F", "factors": "X", "block": 0.3, "level": 0.95}
+    expected = mp.realized_gamma(mp.read_prices(table, end="2025-03-10"), "M", "T", **settings)
+    assert (done.status, done.err) == (0, "") and expected.finding in done.out
+    assert pd.read_csv(tmp_path / "macropru-gamma/daily.csv")["subsample_upper"].tolist() == pytest.approx(
+        expected.daily["subsample_upper"].tolist()
+    )
+
+    done = run("gamma", "p.csv", "--market", "SPY", "--treasury", "T")
+    assert done.status == 2 and done.err.startswith("Error: --market:") and "F, G, M, T and X" in done.err
+
+
+def test_zones_may_be_given_for_all_and_by_symbol():
+    assert by_symbol("tz", ["UTC,ZN=F=America/Chicago", "A=CET"]) == {"*": "UTC", "ZN=F": "America/Chicago", "A": "CET"}

@@ -4,6 +4,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
+from price_support import gamma_of, minutes
 from support import holding, system
 
 import macropru as mp
@@ -36,9 +37,9 @@ def opened(browser, report):
     assert trouble == []
 
 
-def assert_readable(page):
-    marks = "(chart) => chart.querySelector('.bars .point, .scatterlayer .point, .hm image') !== null"
-    assert [chart.evaluate(marks) for chart in page.locator(".chart").all()] == [True] * CHARTS
+def assert_readable(page, charts=CHARTS):
+    marks = "(chart) => chart.querySelector('.bars .point, .scatterlayer .point, .js-line, .hm image') !== null"
+    assert [chart.evaluate(marks) for chart in page.locator(".chart").all()] == [True] * charts
     assert page.evaluate(CROWDED_LABELS) == []
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
@@ -119,7 +120,20 @@ def test_the_demos_front_page_leads_to_its_report(browser, run, tmp_path):
     run("demo", "--out", tmp_path)
     with opened(browser, tmp_path / "report.html") as page:
         assert "built-in sample" in page.locator(".sample").inner_text()
-        page.locator("a.link").click()
+        page.locator("a.link").first.click()
         page.wait_for_selector("#chart-systemic_assets .main-svg")
         assert "built-in sample" in page.locator(".sample").inner_text()
         assert_readable(page)
+
+
+@pytest.mark.parametrize(("result", "charts"), [("sample_gamma", 9), ("insurers_gamma", 11)])
+def test_the_gamma_report(browser, tmp_path, request, result, charts):
+    with opened(browser, mp.save(request.getfixturevalue(result), tmp_path)) as page:
+        assert_readable(page, charts)
+        assert "Table 2" in page.locator("#table-returns h3").inner_text()
+
+
+def test_symbols_stay_text(browser, tmp_path):
+    with opened(browser, mp.save(gamma_of(minutes(gammas=dict.fromkeys(HOSTILE, -0.5))), tmp_path)) as page:
+        assert page.evaluate("window.hit") is None
+        assert HOSTILE[2] in page.locator("#chart-indexes .legendtext").all_text_contents()

@@ -19,3 +19,11 @@ def test_a_result_on_the_sample_says_so_and_needs_no_warning(sample):
     result = mp.stress_test(sample)
     assert result.notes[0].startswith("This is the built-in sample")
     assert result.run["seed"] == 1
+
+
+def test_realized_gamma_recovers_the_samples_true_gamma(sample_gamma):
+    days = sample_gamma.daily.merge(sample_gamma.true_gamma, on=["date", "firm"], suffixes=("", "_true"))
+    assert days["gamma_true"].between(days["lower"], days["upper"]).mean() == pytest.approx(0.9, abs=0.03)
+    life = days.query("firm == 'life'")
+    assert life["gamma_true"].std() > 0.2 and life["gamma"].corr(life["gamma_true"]) > 0.75
+    assert sample_gamma.notes[0].startswith("This is the built-in sample") and not sample_gamma.summary["left_out"]

@@ -1,0 +1,113 @@
+"""On the sample, whose life group's gamma falls as the term premium does."""
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+import statsmodels.api as sm
+from linearmodels.iv import IV2SLS
+from scipy import stats
+from support import noted
+
+import macropru as mp
+from macropru.gamma.fomc import half_widths
+from macropru.sample.market_data import conditions, meetings
+
+TERMS = ["ACMTP10", "spread", "BAMLC0A3CA"]
+FOMC = pl.DataFrame({"date": meetings(), "unscheduled": False})
+
+
+@pytest.fixture(scope="module")
+def days(sample_gamma):
+    table = sample_gamma.smoothed.merge(sample_gamma.daily, on=["firm", "date"]).query("firm == 'life'")
+    table = table.merge(conditions().to_pandas(), on="date")
+    return table.assign(
+        const=1.0,
+        y=table["subsample_significant"].astype(float),
+        spread=table["DBAA"] - table["DAAA"],
+        sigma=100 * table["treasury_volatility"],
+        fomc=table["date"].dt.date.isin(meetings()).astype(float),
+    )
+
+
+def model(result, column):
+    return result.drivers.query(f"firm == 'life' and column == {column}")
+
+
+def assert_same(ours, coefficients, errors):
+    assert ours["coefficient"].tolist() == pytest.approx(list(coefficients))
+    assert ours["std_error"].tolist() == pytest.approx(list(errors))
+
+
+@pytest.mark.parametrize(
+    ("column", "outcome", "terms"),
+    [
+        (1, "y", TERMS[:1]),
+        (2, "y", TERMS),
+        (4, "y", TERMS),
+        (6, "y", [*TERMS, "sigma"]),
+        (7, "sigma", [*TERMS, "fomc"]),
+    ],
+)
+def test_the_linear_models_agree_with_statsmodels(sample_gamma, days, column, outcome, terms):
+    ols, ours = sm.OLS(days[outcome], days[["const", *terms]]), model(sample_gamma, column)
+    newey_west = {"cov_type": "HAC", "cov_kwds": {"maxlags": 42, "use_correction": True}}
+    fit = ols.fit(**({"cov_type": "HC1"} if column < 3 else newey_west), use_t=True)
+    assert_same(ours, fit.params, fit.bse)
+    assert ours["p_value"].tolist() == pytest.approx(list(fit.pvalues))
+    figures = ours.iloc[0][["observations", "adjusted_r2", "f_statistic"]].tolist()
+    assert figures == pytest.approx([fit.nobs, fit.rsquared_adj, ols.fit().fvalue])
+
+
+def test_the_quadratic_spectral_errors_agree_with_linearmodels(sample_gamma, days):
+    ours = model(sample_gamma, 3)
+    ols = IV2SLS(days["y"], days[["const", *TERMS]], None, None)
+    fit = ols.fit(cov_type="kernel", kernel="qs", bandwidth=ours["bandwidth"].iloc[0], debiased=True)
+    assert_same(ours, fit.params, fit.std_errors)
+
+
+def test_two_stage_least_squares_agrees_with_linearmodels(sample_gamma, days):
+    two_stage = IV2SLS(days["y"], days[["const", *TERMS]], days["sigma"], days["fomc"])
+    fit = two_stage.fit(cov_type="kernel", kernel="bartlett", bandwidth=42, debiased=True)
+    assert_same(model(sample_gamma, 8), fit.params, fit.std_errors)
+
+
+@pytest.mark.parametrize("against", ["one day before", "one week before"])
+def test_fomc_days_are_paired_with_the_right_days(sample_gamma, against):
+    gamma = sample_gamma.daily.query("firm == 'life'").set_index("date")["gamma"]
+    earlier = gamma.shift() if against == "one day before" else gamma.shift(freq="7D")
+    differences = (gamma - earlier)[pd.to_datetime(meetings())].dropna()
+    rows = sample_gamma.fomc.query("against == @against").set_index("firm")
+    assert rows.loc["life", ["pairs", "difference"]].tolist() == pytest.approx([len(differences), differences.mean()])
+    assert rows.loc["SIM-TREASURY", "lower"] > 0
+
+
+@pytest.mark.parametrize("pairs", [30, 125])
+def test_the_corrected_paired_interval_is_near_the_normal_one(pairs):
+    differences = stats.norm.ppf((np.arange(pairs) + 0.5) / pairs)
+    paper, corrected = half_widths(differences, np.random.default_rng(0))
+    assert corrected == pytest.approx(stats.norm.ppf(0.995) * stats.sem(differences), rel=0.06)
+    assert paper == pytest.approx(corrected * np.sqrt(1 - 15 / pairs))
+
+
+def on_life(prices, *tables, **settings):
+    market_data = mp.read_market_data(*tables)
+    return mp.realized_gamma(prices, "SIM-MARKET", "SIM-TREASURY", firms="life", market_data=market_data, **settings)
+
+
+def test_the_model_runs_without_the_single_a_spread_or_fomc_days(sample_prices):
+    recent = conditions().with_columns(BAMLC0A3CA=pl.when(pl.col("date").dt.year() == 2025).then("BAMLC0A3CA"))
+    result = on_life(sample_prices, recent, significance="daily")
+    assert model(result, 4)["term"].tolist() == ["constant", "term_premium", "baa_less_aaa"]
+    assert set(result.drivers["observations"]) == {len(result.daily)} and result.drivers["column"].max() == 6
+    assert noted(result, "without the single-A spread") and "has 0" in result.summary["left_out"]["fomc"]
+
+
+def test_without_the_term_premium_only_the_fomc_test_runs(sample_prices):
+    result = on_life(sample_prices, FOMC)
+    assert "lacks the term premium (ACMTP10)" in result.summary["left_out"]["drivers"] and "fomc" in result.tables
+
+
+def test_the_daily_variables_are_summarised(sample_gamma, days):
+    row = sample_gamma.statistics.query("firm == 'life' and variable == 'significant'").iloc[0]
+    assert row[["observations", "mean"]].tolist() == pytest.approx([len(days), days["y"].mean()])

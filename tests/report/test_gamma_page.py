@@ -1,0 +1,62 @@
+import openpyxl
+import pandas as pd
+import pytest
+from price_support import DAYS, gamma_of, minutes
+
+import macropru as mp
+from macropru.report.layouts import page_of
+
+
+@pytest.fixture(scope="module")
+def figures(sample_gamma):
+    return mp.figures(sample_gamma)
+
+
+@pytest.mark.parametrize(
+    ("chart", "line", "table", "firm", "column"),
+    [
+        ("smoothed", "Smoothed", "smoothed", "life", "gamma"),
+        ("smoothed_2", "Smoothed", "smoothed", "P&C", "gamma"),
+        ("three_gammas", "Rolling OLS", "rolling", "life", "gamma"),
+        ("three_gammas", "DCC partial", "dcc", "life", "gamma_partial"),
+        ("three_gammas", "DCC ratio (market left in)", "dcc", "life", "gamma_ratio"),
+        ("indexes", "life", "indexes", "life", "level"),
+    ],
+)
+def test_lines_draw_their_tables(sample_gamma, figures, chart, line, table, firm, column):
+    (trace,) = figures[chart].select_traces({"name": line})
+    assert trace.y == pytest.approx(sample_gamma.tables[table].query("firm == @firm")[column].tolist(), abs=1e-5)
+
+
+def test_the_two_bands_are_labelled_and_described_rightly(sample_gamma, figures):
+    rows = sample_gamma.smoothed.query("firm == 'life'")
+    bands = {trace.name: trace.y[0] for trace in figures["smoothed"].select_traces({"fill": "toself"})}
+    expected = {"Paper's band": rows["subsample_upper"].iloc[0], "Interval of the mean": rows["mean_upper"].iloc[0]}
+    assert bands == pytest.approx(expected, abs=1e-5)
+    paper, mean = rows["subsample_significant"].mean(), rows["mean_significant"].mean()
+    text = page_of(sample_gamma).sections[1].text
+    assert f"excludes zero on {paper:.0%} of {len(rows)} days, and the mean's interval on {mean:.0%}" in text
+
+
+def test_the_ranking_draws_each_firms_gamma_and_effect(sample_gamma, figures):
+    firms = sample_gamma.firms.set_index("firm")
+    shown = firms.loc[[name.replace("&amp;", "&") for name in figures["ranking"].layout.yaxis.ticktext]]
+    assert figures["ranking"].data[0].x == pytest.approx(shown["gamma"].tolist())
+    assert figures["effect"].data[0].x == pytest.approx((-8 * shown["gamma"]).tolist())
+
+
+def test_table_4_has_the_papers_columns(sample_gamma):
+    (view,) = (view for view in page_of(sample_gamma).tables if view.name == "drivers-1")
+    row = sample_gamma.drivers.query("firm == 'life' and column == 4 and term == 'term_premium'").iloc[0]
+    cell = view.rows.set_index("term").loc["Term premium", "(4)"]
+    assert cell == f"{row['coefficient']:.2f}*** ({row['std_error']:.2f})"
+
+
+def test_one_day_gives_a_report_that_says_what_is_left_out(tmp_path):
+    result = gamma_of(minutes(DAYS[:1]))
+    page = mp.save(result, tmp_path).read_text(encoding="utf-8").partition("<script>")[0]
+    for part in ("Smoothed gamma", "Rolling gamma", "DCC gamma", "The FOMC test"):
+        assert f"{part} is left out. It needs" in page
+    assert ">nan" not in page and result.firms["upper"].item() == pytest.approx(result.daily["upper"].item())
+    assert pd.read_csv(tmp_path / "daily.csv")["date"].item() == DAYS[0]
+    assert openpyxl.load_workbook(tmp_path / "results.xlsx")["daily"]["A2"].value == pd.Timestamp(DAYS[0])
