@@ -91,7 +91,7 @@ def test_a_workbook_and_frames_by_name_give_the_same_gamma(tmp_path, expected):
         ("time", "45730.3965277778", "45730.3972222222"),
         ("Time (UTC)", "2025-03-14 13:31", "2025-03-14 13:32"),
         ("date,time", "20250314,931", "20250314,932"),
-        ("date,time", "2025-03-14,93100", "2025-03-14,93200"),
+        ("date,time", "2025-03-14,93100", "2025-03-14,93200.0"),
         ("date,time", "14-Mar-2025,9:31:00", "14-Mar-2025,9:32:00"),
     ],
 )
@@ -126,7 +126,11 @@ def test_daily_prices_are_adjusted_closes_within_the_dates_asked_for():
 
 
 def test_tickers_that_look_like_something_else_are_symbols():
-    assert mp.read_prices(PRICES.set_axis(["BP", "LOW", "NA"], axis=1)).symbols == ("BP", "LOW", "NA")
+    assert mp.read_prices(PRICES.set_axis(["BP", "LOW", "NA"], axis=1).assign(Remarks="ok")).symbols == (
+        "BP",
+        "LOW",
+        "NA",
+    )
 
 
 @pytest.mark.parametrize(

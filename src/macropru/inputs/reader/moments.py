@@ -86,7 +86,7 @@ def _split(distinct: pl.Series, beside_date: bool) -> pl.DataFrame:
     hour, minute, half = pl.col("hour").cast(pl.Int64), pl.col("minute").cast(pl.Int64), pl.col("half")
     second = pl.col("second").str.replace(",", ".").cast(pl.Float64).fill_null(0)
     if beside_date:
-        is_short = _CELL.str.contains(r"^\d{1,6}$")
+        is_short = _CELL.str.contains(r"^\d{1,6}(\.0+)?$")
         digits = pl.when(is_short).then(number).cast(pl.Int64)
         digits = pl.when(digits.max() <= 2400).then(digits * 100).otherwise(digits)  # HHMM, or HHMMSS
         hour, minute = hour.fill_null(digits // 10_000), minute.fill_null(digits // 100 % 100)

@@ -8,9 +8,9 @@ import polars as pl
 from macropru.core.errors import ROWS_IN_FULL, Problem, refuse
 from macropru.core.wording import warning
 from macropru.inputs.reader.body import ROW, data_rows
-from macropru.inputs.reader.cells import Context, Fault, Spelling
+from macropru.inputs.reader.cells import Context, Fault, Spelling, without_nothing
 from macropru.inputs.reader.findings import FileRead, Findings
-from macropru.inputs.reader.header import OTHER, find_header, passed_over
+from macropru.inputs.reader.header import OTHER, Header, find_header, passed_over
 from macropru.inputs.reader.numbers import table_decimal_mark
 from macropru.inputs.reader.schema import Column, Schema, header_unit
 from macropru.inputs.reader.sheet import Sheet
@@ -68,6 +68,7 @@ def read_table(sheet: Sheet, schemas: Sequence[Schema], spelling: Spelling, find
     findings.notes += [warning(f"{sheet.name}: {sentence}") for sentence in passed_over(header)]
 
     cells = data_rows(sheet, header, findings)
+    cells = _without_remarks(cells, sheet, header, findings)
     numeric = [cells[str(places[c.name])] for c in schema.columns if c.kind.numeric and c.name in places]
     context = Context(spelling, "", sheet.separator, table_decimal_mark(numeric, sheet.separator))
     if context.table_decimal == "comma":
@@ -84,6 +85,17 @@ def read_table(sheet: Sheet, schemas: Sequence[Schema], spelling: Spelling, find
         for column in schema.columns
     ]
     return replace(table, rows=table.rows.with_columns(columns))
+
+
+def _without_remarks(cells: pl.DataFrame, sheet: Sheet, header: Header, findings: Findings) -> pl.DataFrame:
+    """Where every further column holds numbers, one with no digit at all is somebody's remarks."""
+    for name, place in header.places.items():
+        column = cells[str(place)]
+        if name.startswith(OTHER) and column.dtype == pl.String and not column.str.contains(r"\d").any():
+            if without_nothing(column).count():
+                findings.notes.append(f"{sheet.name}: the column {header.labels[place]} is text, and was not read.")
+            cells = cells.with_columns(column.clear(len(column)))
+    return cells
 
 
 def _absent(column: Column) -> pl.Expr:
