@@ -22,7 +22,7 @@ def moved(prices, zone):
 def test_aligned_series_raise_no_alarm_even_if_they_are_unrelated(seed, days):
     prices = minutes(DAYS[:days], seed=seed).assign(T=minutes(DAYS[:days], seed=seed + 10)["T"])
     result = gamma_of(bars(prices, 5))
-    assert warnings(result) == "" and set(result.alignment["verdict"]) == {"aligned"}
+    assert warnings(result) == "" and set(result.alignment["verdict"]) <= {"aligned", "hours fit"}
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,7 @@ def test_a_wrong_stamp_is_found_by_the_lag(length, symbol, true, given):
     result = gamma_of(*sources, read={"stamp": {symbol: given}})
     side = "late" if given == "start" else "early"
     assert f"the times of {symbol} look {length} minute{'s' * (length > 1)} {side}" in warnings(result)
-    assert f"Give --stamp {symbol}={true}." in warnings(result)
+    assert f"Give --stamp {symbol}={true}." in warnings(result) and "clocks disagree" in result.finding
 
 
 def test_a_slow_clock_that_no_stamp_mends_is_named():
@@ -84,7 +84,7 @@ def test_the_sizes_of_returns_place_a_series_whose_returns_are_uncorrelated():
     returns = pd.DataFrame(size * rng.normal(0, 1e-4, ALL_HOURS.shape), ALL_HOURS.index, ALL_HOURS.columns)
     prices = 100 * np.exp(returns.cumsum())
     sources = prices[["M", "F"]].between_time("09:30", "16:00"), prices[["T"]]
-    assert "Give --stamp T=end." in warnings(gamma_of(*sources))
+    assert "Give --stamp T=end." in warnings(gamma_of(*sources, read={"stamp": {"*": "end", "T": "start"}}))
 
 
 def test_the_real_future_without_its_zone_is_refused(run, data):
@@ -92,3 +92,30 @@ def test_the_real_future_without_its_zone_is_refused(run, data):
     files = folder / "stooq/met.us.txt.gz", folder / "stooq/spym.us.txt.gz", *folder.glob("ZN_*")
     done = run("gamma", *files, "--market", "SPYM", "--treasury", "ZN")
     assert done.status == 2 and "--tz ZN=UTC" in done.err
+
+
+def closes_with_one_bar_too_many(prices):
+    table = bars(prices).pivot(index="time", columns="symbol", values="close")
+    return table.between_time("09:30", "16:00")
+
+
+def test_closes_from_the_opening_to_the_close_are_blamed_before_bars_that_show_their_stamp():
+    result = gamma_of(closes_with_one_bar_too_many(ALL_HOURS[["M", "F"]]), bars(SESSION[["T"]]))
+    assert "Give --stamp M=start --stamp F=start." in warnings(result)
+
+
+def test_different_stamps_that_nothing_confirms_get_a_warning():
+    unrelated = minutes(opening="00:00", length=1439, seed=9)[["T"]]
+    result = gamma_of(bars(SESSION[["M", "F"]]), closes_with_one_bar_too_many(unrelated))
+    assert "Say which is right: --stamp T=start or --stamp T=end." in warnings(result)
+
+
+def test_a_treasury_that_moves_only_with_a_firm_is_placed_by_it():
+    other = minutes(opening="00:00", length=1439, seed=9)["T"]
+    stocks = SESSION[["M"]].assign(F=SESSION["M"] * other**-2 * 1e4)
+    result = gamma_of(stocks, moved(other.to_frame(), "UTC"), read={"tz": {"T": "America/Chicago"}, "stamp": "end"})
+    assert "--tz T=UTC" in warnings(result)
+
+
+def test_a_refusal_for_want_of_days_keeps_the_diagnosis():
+    assert "--tz M=America/New_York" in refusal(gamma_of, PRICES, read={"tz": {"M": "UTC", "T": "UTC"}})

@@ -3,9 +3,10 @@ import pandas as pd
 import pymgarch
 import pytest
 import statsmodels.api as sm
-from price_support import gamma_of
+from price_support import gamma_of, minutes
 from support import noted
 
+import macropru as mp
 from macropru.gamma import dcc
 
 
@@ -73,3 +74,28 @@ def test_a_bond_holiday_joins_two_days_returns_for_every_series(returns):
     with_holiday = prices.copy()
     with_holiday.iloc[50, 2] = np.nan
     assert gamma_of(with_holiday).firms.equals(gamma_of(prices.drop(prices.index[50])).firms)
+
+
+def test_a_yields_duration_is_that_of_the_days_behind_the_estimate(returns):
+    prices = prices_of(returns)
+    yields = pd.DataFrame({"DGS5": (6 - 5 * np.arange(901) / 900 + prices["T"] / 100).round(4)})
+    result = mp.realized_gamma(
+        mp.read_prices(prices[["F", "M"]][-100:]), "M", "DGS5", market_data=mp.read_market_data(yields)
+    )
+    mean = yields["DGS5"][-99:].mean() / 100
+    assert result.summary["treasury_duration"] == pytest.approx((1 - (1 + mean / 2) ** -10) / mean)
+
+
+def test_daily_prices_and_the_closes_of_bars_complete_each_other():
+    intraday = minutes(pd.bdate_range("2025-01-27", "2025-03-14").strftime("%F"))
+    adjusted = 0.5 * intraday[["F"]].at_time("16:00")[-5:]
+    both = gamma_of(intraday, adjusted.set_axis(adjusted.index.normalize()), rolling_window=20)
+    assert both.rolling["gamma"].tolist() == pytest.approx(
+        gamma_of(intraday, rolling_window=20).rolling["gamma"].tolist()
+    )
+
+
+def test_an_unadjusted_split_is_pointed_out(returns):
+    prices = prices_of(returns[:100])
+    prices.iloc[50:, 0] /= 4
+    assert noted(gamma_of(prices), "the closes of F jump as a split would")

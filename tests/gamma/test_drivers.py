@@ -100,7 +100,9 @@ def test_the_model_runs_without_the_single_a_spread_or_fomc_days(sample_prices):
     result = on_life(sample_prices, recent, significance="daily")
     assert model(result, 4)["term"].tolist() == ["constant", "term_premium", "baa_less_aaa"]
     assert set(result.drivers["observations"]) == {len(result.daily)} and result.drivers["column"].max() == 6
-    assert noted(result, "without the single-A spread") and "has 0" in result.summary["left_out"]["fomc"]
+    assert (
+        noted(result, "without the single-A spread") and "no file of FOMC dates" in result.summary["left_out"]["fomc"]
+    )
 
 
 def test_without_the_term_premium_only_the_fomc_test_runs(sample_prices):

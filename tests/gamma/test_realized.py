@@ -95,6 +95,10 @@ def flat_afternoon(day):
     day.iloc[150:, 1] = day.iloc[150, 1]
 
 
+def interpolated(day):
+    day["T"] = np.linspace(day["T"].iloc[0], day["T"].iloc[-1] + 0.1, 391).round(6)
+
+
 def split(day):
     day.iloc[200:, 2] /= 2
 
@@ -108,7 +112,8 @@ def split(day):
         (cut_short, "thin day: F has no bars for 91 minutes"),
         (absent, "no prices: M"),
         (one_tick, "nearly constant price: T moves in 1 of 390"),
-        (flat_afternoon, "flat prices"),
+        (flat_afternoon, "stale price: T stands still for 240 minutes"),
+        (interpolated, "nearly constant price: the returns of T hardly vary"),
         (split, "price jump: F"),
     ],
 )
@@ -230,3 +235,30 @@ def test_prices_that_give_no_gamma_at_all_are_refused_with_the_reasons():
     assert "Every day was skipped (constant price 5)" in refusal(gamma_of, PRICES.assign(T=100.0))
     assert "M has 15-minute prices" in refusal(gamma_of, bars(PRICES, 15))
     assert "read_prices" in refusal(mp.realized_gamma, PRICES, "M", "T")
+
+
+def test_a_day_with_too_many_flat_blocks_is_skipped():
+    prices = PRICES.copy()
+    prices.iloc[100:200, 1] = prices.iloc[100, 1]
+    assert gamma_of(prices, block=30).skipped["reason"].item().startswith("flat prices")
+
+
+@pytest.mark.parametrize(("symbol", "factor", "length"), [("T", 1.03, 1), ("F", 1.4, 2)])
+def test_short_bad_ticks_are_taken_as_missing(symbol, factor, length):
+    spoilt, missing = PRICES.copy(), PRICES.copy()
+    spoilt.loc[PRICES.index[500 : 500 + length], symbol] *= factor
+    missing.loc[PRICES.index[500 : 500 + length], symbol] = np.nan
+    assert gamma_of(spoilt).daily.equals(gamma_of(missing).daily)
+
+
+def test_stale_prices_are_pointed_out():
+    filled = gamma_of(PRICES.assign(T=PRICES["T"].where(PRICES.index.minute % 5 == 0).ffill()))
+    assert noted(filled, "T changes only every fifth minute")
+    assert filled.daily["gamma"].tolist() == pytest.approx(gamma_of(bars(PRICES, 5)).daily["gamma"].tolist())
+    assert noted(gamma_of(PRICES.assign(T=PRICES["T"].where(PRICES.index.minute % 4 != 1))), "Those with one: T 75%")
+
+
+def test_the_leader_of_many_firms_is_doubted_only_if_luck_could_explain_it():
+    unexposed = {f"F{number}": 0 for number in range(40)}
+    assert "could be chance" in gamma_of(minutes(gammas=unexposed)).finding
+    assert "could be" not in gamma_of(minutes(gammas=unexposed | {"Z": -2})).finding

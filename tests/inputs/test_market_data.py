@@ -42,7 +42,7 @@ def test_a_day_takes_a_recent_daily_figure_or_its_months(read):
 @pytest.mark.parametrize(
     ("table", "words"),
     [
-        ({"date": ["2020-01-02"], "DBAA": ["high"]}, '"high" is not a number'),
+        ({"date": ["2020-01-02"], "DBAA": ["4 or 5"]}, '"4 or 5" is not a number'),
         ({"date": ["2020-01-02"] * 2, "DBAA": [1, 2]}, "more than one row"),
         ({"date": ["2020-01-02"], "wine": [1]}, "holds no known series"),
     ],

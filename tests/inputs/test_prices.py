@@ -47,6 +47,7 @@ FILES = {
     "plain": lambda: {"p.csv": LONG.to_csv(index=False)},
     "newest first": lambda: {"p.csv": LONG[::-1].to_csv(index=False)},
     "a column a symbol": lambda: {"p.csv": "Date,2025-03-11\n\n" + PRICES.to_csv()},
+    "an unnamed index": lambda: {"p.csv": PRICES.rename_axis(None).to_csv()},
     "semicolons": lambda: {"p.csv": PRICES.to_csv(sep=";", decimal=",", date_format="%d %b %Y %H:%M")},
     "bars stamped at the end": lambda: {"p.csv": bars(PRICES, stamp="end").to_csv(index=False)},
     "a file a symbol": lambda: {
@@ -72,7 +73,7 @@ def test_every_layout_gives_the_same_gamma(tmp_path, expected, form):
 def test_a_workbook_and_frames_by_name_give_the_same_gamma(tmp_path, expected):
     PRICES.to_excel(tmp_path / "p.xlsx")
     frames = {symbol: pl.from_pandas(rows.drop(columns="symbol")) for symbol, rows in BARS.groupby("symbol")}
-    for source in (tmp_path / "p.xlsx", frames, PRICES.rename_axis(None)):
+    for source in (tmp_path / "p.xlsx", frames, PRICES.rename_axis(None), dict(PRICES)):
         assert gamma_of(source).daily["gamma"].tolist() == pytest.approx(expected, abs=1e-9)
 
 
@@ -116,7 +117,7 @@ def test_the_zone_is_the_files_then_the_settings_then_the_vendors_then_the_excha
 
 def test_a_stamp_that_cannot_be_told_is_the_start_and_says_so():
     prices = mp.read_prices(BARS[BARS["time"].between(f"{DAYS[2]} 10:07", f"{DAYS[2]} 11:13")])
-    assert noted(prices, "taken to mark a bar's start, since their sessions cannot tell")
+    assert noted(prices, "taken to mark a bar's start, which their sessions cannot confirm")
     assert noted(mp.read_prices(BARS, stamp="end"), "If so, give --stamp M=start")
 
 
@@ -126,11 +127,8 @@ def test_daily_prices_are_adjusted_closes_within_the_dates_asked_for():
 
 
 def test_tickers_that_look_like_something_else_are_symbols():
-    assert mp.read_prices(PRICES.set_axis(["BP", "LOW", "NA"], axis=1).assign(Remarks="ok")).symbols == (
-        "BP",
-        "LOW",
-        "NA",
-    )
+    table = PRICES.set_axis(["BP", "LOW", "DAY"], axis=1).assign(Remarks="ok")
+    assert mp.read_prices(table).symbols == ("BP", "LOW", "DAY")
 
 
 @pytest.mark.parametrize(

@@ -46,6 +46,7 @@ class Series:
     bar: int
     files: tuple[str, ...] = ()
     unit: str = ""
+    adjusted: bool = False  # for splits and dividends
     zone: str = ""
     zone_from: str = ""
     stamp: str = ""

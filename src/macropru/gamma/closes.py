@@ -33,29 +33,36 @@ class DailyReturns:
         return self.dates[known], self.firms[firm][known], self.regressors[known]
 
 
-def _closes(instrument: Instrument, sessions: Sessions | None) -> tuple[Ids, Floats]:
-    if instrument.daily is not None:
-        return instrument.daily.time // DAY, instrument.daily.close
-    if (series := instrument.intraday) is None or sessions is None:
-        return np.zeros(0, dtype=np.int64), np.zeros(0)
-    last = np.searchsorted(series.time, sessions.close, "right") - 1
-    fresh = (last >= 0) & (sessions.close - series.time[last] <= HOUR)
-    return sessions.date[fresh], series.close[last[fresh]]
+def _closes(instrument: Instrument, sessions: Sessions | None) -> list[tuple[Ids, Floats]]:
+    """Dates and log prices: the daily ones first, then the sessions' last."""
+    sources = [] if instrument.daily is None else [(instrument.daily.time // DAY, instrument.daily.close)]
+    if (series := instrument.intraday) is not None and sessions is not None:
+        last = np.searchsorted(series.time, sessions.close, "right") - 1
+        fresh = (last >= 0) & (sessions.close - series.time[last] <= HOUR)
+        sources.append((sessions.date[fresh], series.close[last[fresh]]))
+    return sources
 
 
 def daily_returns(roles: Roles, sessions: Sessions | None, notes: list[str]) -> DailyReturns:
     closes = {one.symbol: _closes(one, sessions) for one in roles.instruments}
-    shared = reduce(np.intersect1d, (closes[one.symbol][0] for one in roles.regressors))
-    is_daily = np.diff(shared) <= _LONGEST_STEP
+    shared = reduce(
+        np.intersect1d, (np.concatenate([own for own, _ in closes[one.symbol]]) for one in roles.regressors)
+    )
+
+    def steps(symbol: str) -> Floats:
+        """Each from one source, since an adjusted close and a bar's have different levels."""
+        found = np.full(max(len(shared) - 1, 0), np.nan)
+        for own, logs in closes[symbol]:
+            levels = np.full(len(shared), np.nan)
+            levels[np.isin(shared, own)] = logs[np.isin(own, shared)]
+            found = np.where(np.isnan(found), np.diff(levels), found)
+        return found
+
+    is_daily = (np.diff(shared) <= _LONGEST_STEP) & ~np.isnan([steps(one.symbol) for one in roles.regressors]).any(
+        axis=0
+    )
     dates = shared[1:][is_daily]
-
-    def returns(symbol: str) -> Floats:
-        own, logs = closes[symbol]
-        levels = np.full(len(shared), np.nan)
-        levels[np.isin(shared, own)] = logs[np.isin(own, shared)]
-        return np.diff(levels)[is_daily]
-
-    by_symbol = {symbol: returns(symbol) for symbol in closes}
+    by_symbol = {symbol: steps(symbol)[is_daily] for symbol in closes}
     firms = {}
     for group in roles.groups:
         members = {key: by_symbol[roles.members[key].symbol] for key in group.keys}
@@ -65,10 +72,10 @@ def daily_returns(roles: Roles, sessions: Sessions | None, notes: list[str]) -> 
         notes += _on_caps(group.name, {roles.members[key].symbol: age for key, age in ages.items()})
     firms |= {firm.symbol: by_symbol[firm.symbol] for firm in roles.firms}
 
-    from_bars = [one.symbol for one in roles.instruments if one.daily is None]
-    if jumps := [symbol for symbol in from_bars if (np.abs(by_symbol[symbol]) > _LIKE_A_SPLIT).any()]:
-        text = f"the closes of {listed(jumps)} jump as a split would. That spoils their daily returns"
-        notes.append(warning(f"{text}, though not realized gamma. Add a file of adjusted daily prices."))
+    unadjusted = [one.symbol for one in roles.instruments if not (one.daily and one.daily.adjusted)]
+    if jumps := [symbol for symbol in unadjusted if (np.abs(by_symbol[symbol]) > _LIKE_A_SPLIT).any()]:
+        text = f"the closes of {listed(jumps)} jump as a split would. A split spoils their daily returns"
+        notes.append(warning(f"{text}, though not realized gamma. Give daily prices with an Adj Close column."))
     regressors = np.column_stack([by_symbol[one.symbol] for one in roles.regressors])
     return DailyReturns(dates, shared[:-1][is_daily], regressors, firms)
 

@@ -22,6 +22,17 @@ _WEAK_INSTRUMENT = 10  # Staiger and Stock's rule of thumb, for the instrument's
 _SOURCES = {TERM_PREMIUM: "the term premium (ACMTP10)", CREDIT_SPREAD: "Baa and Aaa yields (DBAA and DAAA)"}
 
 
+def with_outcome(daily: pl.DataFrame, smoothed: pl.DataFrame | None, significance: str) -> pl.DataFrame:
+    """The daily table, with the chosen notion of significance in place of its own. Null before a window fills."""
+    if significance == "daily":
+        return daily
+    if smoothed is None:
+        return daily.with_columns(pl.lit(None, pl.Boolean).alias(OUTCOME))
+    flag = pl.col("subsample_significant" if significance == "paper" else "mean_significant").alias(OUTCOME)
+    flags = smoothed.select("firm", "date", flag)
+    return daily.drop(OUTCOME).join(flags, on=["firm", "date"], how="left", maintain_order="left")
+
+
 def add_drivers(days: pl.DataFrame, window: int, parts: Parts) -> None:
     """`days` has firm, date, the `OUTCOME`, the Treasury's volatility and the conditions."""
     days = days.drop_nulls(OUTCOME)

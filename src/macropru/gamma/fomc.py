@@ -27,6 +27,9 @@ def half_widths(differences: Floats, rng: np.random.Generator) -> tuple[float, f
 
 
 def add_fomc_test(daily: pl.DataFrame, treasury: str, meetings: Sequence[dt.date], seed: int, parts: Parts) -> None:
+    if not meetings:
+        parts.leave_out("fomc", "The market data has no file of FOMC dates.")
+        return
     gammas = daily.select("firm", "date", "session", variable=pl.lit("gamma"), value="gamma")
     volatility = daily.unique("date", keep="first", maintain_order=True).select(
         pl.lit(treasury).alias("firm"), "date", "session", variable=pl.lit("volatility"), value="treasury_volatility"

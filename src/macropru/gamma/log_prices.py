@@ -1,25 +1,21 @@
 """From a series as quoted to log prices, without the quotes that cannot be right."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from macropru.core.arrays import Flags, Floats
-from macropru.core.bonds import modified_duration
 from macropru.core.errors import refuse
 from macropru.core.prices import Series
 from macropru.core.wording import warning
 from macropru.gamma.assumptions import YIELD_UNITS
+from macropru.gamma.duration import maturity_of, par_duration
 
-NOTE_YEARS = 10.0
 _LARGEST_YIELD = 0.3
-# A bad tick is a jump, undone at the next price, of more than both of these.
-_LEAST_SPIKE, _SPIKE_IN_USUAL_MOVES = 0.05, 100
-
-
-def par_duration(yields: Floats) -> Floats:
-    """Of a ten-year note whose coupon is its yield."""
-    return modified_duration(yields, np.full_like(yields, NOTE_YEARS), yields)
+# A bad tick is a jump of more than both of these, undone within a few prices.
+LEAST_STOCK_SPIKE, LEAST_TREASURY_SPIKE = 0.05, 0.01
+_SPIKE_IN_USUAL_MOVES, _LONGEST_SPIKE = 100, 3
 
 
 def _kept(series: Series, which: Flags) -> Series:
@@ -55,7 +51,7 @@ def logs_of_yields(yields: Series, duration: float | None) -> Series:
     """Δ ln P = −D Δy, with D fixed or that of a par note at the mid yield."""
 
     def change(before: Floats, after: Floats) -> Floats:
-        return -(duration or par_duration((before + after) / 2)) * (after - before)
+        return -(duration or par_duration((before + after) / 2, maturity_of(yields.symbol))) * (after - before)
 
     closes = np.append(0.0, np.cumsum(change(yields.close[:-1], yields.close[1:])))
     return replace(
@@ -63,14 +59,18 @@ def logs_of_yields(yields: Series, duration: float | None) -> Series:
     )
 
 
-def without_spikes(logs: Series) -> Series:
+def without_spikes(logs: Series, least: float) -> Series:
     moves = np.diff(logs.close)
     sizes = np.abs(moves)
     if not sizes.any():
         return logs
-    limit = max(_LEAST_SPIKE, _SPIKE_IN_USUAL_MOVES * float(np.median(sizes[sizes > 0])))
+    limit = max(least, _SPIKE_IN_USUAL_MOVES * float(np.median(sizes[sizes > 0])))
     spike = np.zeros(len(logs.close), dtype=bool)
-    spike[1:-1] = (sizes[:-1] > limit) & (sizes[1:] > limit) & (moves[:-1] * moves[1:] < 0)
+    jumps = np.flatnonzero(sizes > limit)
+    for out, back in pairwise(jumps):
+        undone = abs(moves[out] + moves[back]) < sizes[out] / 2
+        if undone and back - out <= _LONGEST_SPIKE and not spike[out]:
+            spike[out + 1 : back + 1] = True
     if logs.open is not None:  # an open far from its own close and from the last one
         stray = np.minimum(np.abs(logs.open - logs.close), np.abs(logs.open - np.roll(logs.close, 1))) > 4 * limit
         logs = replace(logs, open=np.where(stray, np.nan, logs.open))

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from macropru.gamma.duration import Duration
+
 _TITLES = {
     "daily": "Realized gamma",
     "smoothed": "Smoothed gamma",
@@ -21,6 +23,7 @@ class Parts:
     notes: list[str]
     tables: dict[str, pl.DataFrame] = field(default_factory=dict)
     left_out: dict[str, str] = field(default_factory=dict)
+    duration: Duration | None = None
 
     def leave_out(self, name: str, reason: str) -> None:
         self.left_out[name] = f"{_TITLES[name]} is left out. {reason}"

@@ -11,7 +11,7 @@ MOST_FEATURED = 4
 _RISE = 0.01
 
 
-def ranked(estimates: pl.DataFrame, roles: Roles) -> pl.DataFrame:
+def ranked(estimates: pl.DataFrame, roles: Roles, duration: float) -> pl.DataFrame:
     """By the size of gamma. A rise in rates returns −D Δy on the Treasury, and gamma times that on the firm."""
     is_group = pl.col("firm").is_in([group.name for group in roles.groups])
     table = estimates.select(
@@ -22,7 +22,7 @@ def ranked(estimates: pl.DataFrame, roles: Roles) -> pl.DataFrame:
         "lower",
         "upper",
         excludes_zero("lower", "upper").alias("significant"),
-        (-pl.col("gamma") * roles.treasury_duration * _RISE).alias("equity_change_100bp"),
+        (-pl.col("gamma") * duration * _RISE).alias("equity_change_100bp"),
         pl.exclude("firm", "days", "gamma", "lower", "upper"),
     )
     return table.sort(pl.col("gamma").abs(), descending=True, maintain_order=True)
@@ -49,7 +49,9 @@ def headline(tables: dict[str, pl.DataFrame], roles: Roles) -> dict[str, Any]:
         "last_date": str(dates[-1]),
         "firm_days": 0 if daily is None else daily.height,
         "firm_days_skipped": tables["skipped"].height if "skipped" in tables else 0,
+        "days_skipped": tables["skipped"].filter(~pl.col("date").is_in(dates.implode()))["date"].n_unique()
+        if daily is not None
+        else 0,
         "market": roles.market.symbol,
         "treasury": roles.treasury.symbol,
-        "treasury_duration": roles.treasury_duration,
     }

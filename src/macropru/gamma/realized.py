@@ -59,26 +59,30 @@ def daily_rows(panel: Panel, blocks: Mapping[str, float], level: float) -> Itera
                 ],
                 "",
             )
-            yield pl.DataFrame(
-                {
-                    "date": as_dates(panel.sessions.date),
-                    "firm": grid.name,
-                    "n": n,
-                    "beta": coefficients[:, 0],
-                    "gamma": gamma,
-                    "lower": gamma - default,
-                    "upper": gamma + default,
-                    "significant": np.abs(gamma) > default + _ROUNDING,
-                    "subsample_lower": gamma - paper,
-                    "subsample_upper": gamma + paper,
-                    "treasury_volatility": treasury_volatility,
-                    "volatility": _volatility(grid, panel.step),
-                    "block": size,
-                    **{f"beta_{g.name}": coefficients[:, k] for k, g in enumerate(panel.regressors[1:-1], 1)},
-                    "session": panel.sessions.number,
-                    "reason": pl.Series(reason.tolist(), dtype=pl.String),
-                }
-            ).filter(grid.listed)
+            yield (
+                pl.DataFrame(
+                    {
+                        "date": as_dates(panel.sessions.date),
+                        "firm": grid.name,
+                        "n": n,
+                        "beta": coefficients[:, 0],
+                        "gamma": gamma,
+                        "lower": gamma - default,
+                        "upper": gamma + default,
+                        "significant": False,
+                        "subsample_lower": gamma - paper,
+                        "subsample_upper": gamma + paper,
+                        "treasury_volatility": treasury_volatility,
+                        "volatility": _volatility(grid, panel.step),
+                        "block": size,
+                        **{f"beta_{g.name}": coefficients[:, k] for k, g in enumerate(panel.regressors[1:-1], 1)},
+                        "session": panel.sessions.number,
+                        "reason": pl.Series(reason.tolist(), dtype=pl.String),
+                    }
+                )
+                .with_columns(significant=excludes_zero("lower", "upper"))
+                .filter(grid.listed)
+            )
 
 
 def _volatility(grid: Grid, step: int) -> Floats:

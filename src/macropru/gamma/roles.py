@@ -1,6 +1,5 @@
 """Which series is the market, the Treasury, a factor or a firm."""
 
-import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,13 +11,16 @@ from macropru.core.prices import Prices, Series, symbol_key, unknown_symbol
 from macropru.core.sessions import DAY, MINUTE
 from macropru.core.wording import count, listed, warning
 from macropru.gamma.assumptions import Assumptions
+from macropru.gamma.duration import PUBLISHED_YIELD
 from macropru.gamma.groups import Group, groups_of
-from macropru.gamma.log_prices import in_decimals, logs_of_prices, logs_of_yields, par_duration, without_spikes
-
-# Round figures of this project, for putting gamma in words only: the futures' are those of their deliverable notes.
-_DURATIONS = {"zt": 2.0, "zf": 4.0, "zn": 6.0, "ty": 6.0, "zb": 11.0, "ub": 16.0, "ief": 7.0, "tlt": 16.0}
-_NOTE_DURATION = 8.0
-_PUBLISHED_YIELD = re.compile(r"SVENY\d+|SVENPY\d+|DGS\d+")
+from macropru.gamma.log_prices import (
+    LEAST_STOCK_SPIKE,
+    LEAST_TREASURY_SPIKE,
+    in_decimals,
+    logs_of_prices,
+    logs_of_yields,
+    without_spikes,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +49,7 @@ class Roles:
     firms: list[Instrument]
     groups: list[Group]
     members: dict[str, Instrument]
-    treasury_duration: float
-    duration_source: str
+    treasury_yields: Series | None
     dropped: pl.DataFrame
 
     @property
@@ -71,7 +72,7 @@ class _Cleaner:
     assumptions: Assumptions
     notes: list[str]
     dropped: list[tuple[str, str, int, int]] = field(default_factory=list)
-    mean_yield: float | None = None
+    yields: Series | None = None
 
     def instrument(self, intraday: Series | None, daily: Series | None, is_yield: bool) -> Instrument:
         given = intraday or daily
@@ -81,11 +82,12 @@ class _Cleaner:
     def _logs(self, series: Series, is_yield: bool) -> Series | None:
         if is_yield:
             yields = in_decimals(series, self.assumptions.yield_unit if series.files else "decimal", self.notes)
-            self.mean_yield = self.mean_yield or float(yields.close.mean())
+            self.yields = self.yields or yields
             logs = logs_of_yields(yields, self.assumptions.treasury_duration)
         else:
             logs = logs_of_prices(series)
-        clean = without_spikes(logs)
+        is_treasury = symbol_key(series.symbol) == symbol_key(self.assumptions.treasury)
+        clean = without_spikes(logs, LEAST_TREASURY_SPIKE if is_treasury else LEAST_STOCK_SPIKE)
         not_positive = 0 if is_yield else len(series.time) - len(logs.time)
         spikes = len(series.time) - len(clean.time) - not_positive
         self.dropped.append((series.symbol, series.frequency, not_positive, spikes))
@@ -107,7 +109,14 @@ def assign_roles(prices: Prices, market_data: MarketData | None, assumptions: As
         daily[treasury], is_yield = published, True
     known = {key: series.symbol for key, series in {**daily, **prices.intraday}.items()}
     groups = groups_of(prices, set(known), notes)
+    if assumptions.yield_unit and not is_yield:
+        raise refuse("is for a yield, and the Treasury is a price", "Add --treasury-yield.", "yield_unit")
+    emptied = set() if prices.members is None else set(prices.members["group"]) - {group.name for group in groups}
+    if asked := sorted(name for name in emptied if symbol_key(name) in map(symbol_key, assumptions.firms)):
+        raise refuse(f"no member of {listed(asked)} has both prices and a market cap", "Add them.", "firms")
     regressors, firms, groups = _choose(assumptions, known, groups)
+    if inside := [known[key] for key in regressors if any(key in group.keys for group in groups)]:
+        notes.append(warning(f"{listed(inside)} is a regressor, and also a member of a group."))
 
     cleaner, members = _Cleaner(assumptions, notes), [key for group in groups for key in group.keys]
     made = {
@@ -123,14 +132,14 @@ def assign_roles(prices: Prices, market_data: MarketData | None, assumptions: As
         [made[key] for key in firms],
         groups,
         {key: made[key] for key in members},
-        *_treasury_duration(treasury, cleaner.mean_yield, assumptions),
+        cleaner.yields,
         cleaner.table(),
     )
 
 
 def _published_yield(key: str, market_data: MarketData | None) -> Series | None:
     name = key.upper()
-    if market_data is None or name not in market_data.by_name or not _PUBLISHED_YIELD.fullmatch(name):
+    if market_data is None or name not in market_data.by_name or not PUBLISHED_YIELD.fullmatch(name):
         return None
     rows = market_data.by_name[name]
     return Series(name, rows["date"].cast(pl.Int64).to_numpy() * DAY, rows["value"].to_numpy(), None, DAY)
@@ -167,13 +176,3 @@ def _doubt_the_price(treasury: Series, notes: list[str]) -> None:
                 "yield, gamma has the wrong sign and size: give --treasury-yield."
             )
         )
-
-
-def _treasury_duration(key: str, mean_yield: float | None, assumptions: Assumptions) -> tuple[float, str]:
-    if assumptions.treasury_duration is not None:
-        return assumptions.treasury_duration, "as given"
-    if mean_yield is not None:
-        return float(par_duration(np.array([mean_yield]))[0]), "a ten-year par note's, at the mean yield"
-    if key in _DURATIONS:
-        return _DURATIONS[key], "assumed from its symbol"
-    return _NOTE_DURATION, "assumed, as a ten-year note's"

@@ -2,19 +2,23 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import polars as pl
 
+from macropru.core.arrays import Ids
 from macropru.core.errors import refuse
 from macropru.core.market_data import MarketData
 from macropru.core.prices import Prices, series_table
 from macropru.core.result import SAMPLE_NOTE, Result, make_result
 from macropru.core.sessions import Sessions
+from macropru.core.wording import WARNING, warning
 from macropru.gamma import narrative
 from macropru.gamma.alignment import check_alignment
 from macropru.gamma.assumptions import AUTO, PAPER_BLOCK, Assumptions
 from macropru.gamma.closes import daily_returns, index_table
 from macropru.gamma.conditions import conditions_on
-from macropru.gamma.drivers import OUTCOME, add_drivers
+from macropru.gamma.drivers import add_drivers, with_outcome
+from macropru.gamma.duration import duration_on
 from macropru.gamma.fomc import add_fomc_test
 from macropru.gamma.low_frequency import LEAST_DAYS_TO_RANK, add_dcc, add_rolling, latest_windows
 from macropru.gamma.panels import panels_of, why_no_panels
@@ -121,9 +125,7 @@ def _add_realized(roles: Roles, sessions: Sessions, assumptions: Assumptions, pa
         tables["blocks"] = block_votes(panels, None, level)
         blocks = dict(tables["blocks"].filter("winner").select("firm", "block").iter_rows())
         if max(blocks.values()) > PAPER_BLOCK:
-            parts.notes.append(
-                "The vote chose blocks above 25%, with which the paper's interval covers even less often."
-            )
+            parts.notes.append(warning("the vote chose blocks above 25%, which narrow the paper's interval further."))
     else:
         blocks = {grid.name: block for panel in panels for grid in panel.firms}
 
@@ -140,10 +142,15 @@ def _add_realized(roles: Roles, sessions: Sessions, assumptions: Assumptions, pa
         return
 
     tables["daily"], tables["returns"] = daily, return_table(panels)
-    tables["firms"] = ranked(sample_means(daily, level), roles)
+    _add_ranking(sample_means(daily, level), daily["date"].unique().to_physical().to_numpy(), roles, assumptions, parts)
     if block != AUTO:
         tables["blocks"] = block_votes(panels, featured_firms(tables["firms"], roles), level)
     parts.notes += narrative.on_realized(tables, everyone)
+
+
+def _add_ranking(estimates: pl.DataFrame, dates: Ids, roles: Roles, assumptions: Assumptions, parts: Parts) -> None:
+    parts.duration = duration_on(dates, roles.treasury.symbol, roles.treasury_yields, assumptions.treasury_duration)
+    parts.tables["firms"] = ranked(estimates, roles, parts.duration.years)
 
 
 def _add_smoothed(assumptions: Assumptions, parts: Parts) -> None:
@@ -155,13 +162,8 @@ def _add_smoothed(assumptions: Assumptions, parts: Parts) -> None:
 
 
 def _add_explanations(roles: Roles, market_data: MarketData | None, assumptions: Assumptions, parts: Parts) -> None:
-    daily, smoothed = parts.tables["daily"], parts.tables.get("smoothed")
-    days = daily
-    if flag := {"paper": "subsample_significant", "mean": "mean_significant"}.get(assumptions.significance):
-        days = daily.with_columns(pl.lit(None, pl.Boolean).alias(OUTCOME))
-        if smoothed is not None:
-            flags = smoothed.select("firm", "date", pl.col(flag).alias(OUTCOME))
-            days = days.drop(OUTCOME).join(flags, on=["firm", "date"], how="left", maintain_order="left")
+    daily = parts.tables["daily"]
+    days = with_outcome(daily, parts.tables.get("smoothed"), assumptions.significance)
     if market_data is None:
         for name in ("drivers", "fomc"):
             parts.leave_out(name, "It needs --market-data.")
@@ -178,8 +180,11 @@ def _add_from_closes(roles: Roles, sessions: Sessions | None, assumptions: Assum
     if "firms" not in parts.tables:
         if (latest := latest_windows(returns, window, assumptions.level)) is None:
             cause = f"{parts.left_out['daily']} Nor has any firm {LEAST_DAYS_TO_RANK} daily returns that can be fitted"
-            raise refuse(f"no gamma can be estimated. {cause}", "Check that the series share dates and vary.")
-        parts.tables["firms"] = ranked(latest, roles)
+            warnings = [note for note in parts.notes if note.startswith(WARNING)]
+            mend = "Check that the series share dates and vary, and that --tz and --exchange are right."
+            raise refuse(f"no gamma can be estimated. {cause}", " ".join([*warnings, mend]))
+        priced = np.any([~np.isnan(own) for own in returns.firms.values()], axis=0)
+        _add_ranking(latest, returns.dates[priced][-window:], roles, assumptions, parts)
     add_rolling(returns, window, assumptions.level, parts)
     add_dcc(returns, parts)
     parts.tables["indexes"] = index_table(returns, featured_firms(parts.tables["firms"], roles), roles.market.symbol)
@@ -189,16 +194,23 @@ def _result(
     prices: Prices, market_data: MarketData | None, roles: Roles, assumptions: Assumptions, parts: Parts
 ) -> Result:
     tables, featured = parts.tables, featured_firms(parts.tables["firms"], roles)
+    assert parts.duration is not None
     read = series_table([*prices.intraday.values(), *prices.daily.values()], prices.sessions)
     tables["series"] = read.join(roles.dropped, on=["symbol", "frequency"], maintain_order="left")
     if prices.true_gamma is not None:
         tables["true_gamma"] = prices.true_gamma
     return make_result(
         "gamma",
-        narrative.finding(tables["firms"], featured, "daily" in tables, assumptions.level),
-        {**headline(tables, roles), "featured": featured, "left_out": parts.left_out, "sample": prices.sample},
+        narrative.finding(tables, featured, assumptions.level),
+        {
+            **headline(tables, roles),
+            "treasury_duration": parts.duration.years,
+            "featured": featured,
+            "left_out": parts.left_out,
+            "sample": prices.sample,
+        },
         {name: tables[name].clone for name in _TABLES if name in tables},
-        [*parts.notes, narrative.on_duration(roles), *parts.left_out.values()],
+        [*parts.notes, narrative.on_duration(roles.treasury.symbol, parts.duration), *parts.left_out.values()],
         settings={**dict(assumptions), **prices.settings},
         inputs={**prices.inputs, **(market_data.inputs if market_data else {})},
         seed=assumptions.seed,

@@ -29,6 +29,7 @@ def return_table(panels: list[Panel]) -> pl.DataFrame:
         dates = as_dates(np.concatenate([sessions.date[grid.usable] for grid, sessions in parts]))
         returns = pl.concat(pl.Series(five_minute_returns(g.log_prices[g.usable], step).ravel()) for g, _ in parts)
         counts = {"days": len(dates), "observations": len(returns), "zeros": (returns == 0).sum()}
+        counts["coverage"] = np.concatenate([grid.coverage[grid.usable] for grid, _ in parts]).mean()
         shape = {"skewness": returns.skew(), "kurtosis": returns.kurtosis(fisher=False)}
         rows.append({"series": name, "step": step, "first_date": dates.min(), **counts, **_described(returns), **shape})
     return pl.DataFrame(rows)

@@ -29,6 +29,7 @@ _CORRELATIONS = ("correlation", "correlation_a_step_before", "correlation_a_step
 _FORMATS: dict[str, Format] = {
     **dict.fromkeys((*_TWO_DECIMALS, *_CORRELATIONS, "mean", "median", "std", "p25", "p75"), "{:z.2f}".format),
     "equity_change_100bp": "{:+z.1%}".format,
+    "coverage": "{:.0%}".format,
     "significant_days": "{:.0%}".format,
     "treasury_volatility": "{:.2%}".format,
     "block": percent,
@@ -67,7 +68,7 @@ def _facts(result: Result) -> Iterator[Fact]:
         yield Fact(
             "Firms significantly exposed", share, f"chance alone gives about {(1 - level) * summary['firm_count']:.1f}"
         )
-    skipped = f"{count(summary['firm_days_skipped'], 'firm-day')} skipped" if summary["method"] == "realized" else ""
+    skipped = f"and {summary['days_skipped']:,} skipped" if summary["days_skipped"] else ""
     yield Fact("Days", f"{summary['days']:,}", skipped)
 
 

@@ -41,7 +41,8 @@ def gamma_tables(result: Result) -> Iterator[TableView]:
             "returns",
             "Five-minute returns (the paper's Table 2)",
             returns,
-            explanation="From mean to p75, in basis points. Many zero returns pull gamma toward zero.",
+            explanation="From mean to p75, in basis points. Coverage is the share of steps with a new "
+            "price. Stale prices pull gamma toward zero.",
         )
         yield TableView(
             "blocks",

@@ -1,7 +1,7 @@
 """One sheet of prices, in any layout, as rows by symbol."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -11,13 +11,14 @@ from macropru.core.wording import listed, quoted
 from macropru.inputs.reader.cells import Fault, Spelling
 from macropru.inputs.reader.dated import Quote, dated, moments_of
 from macropru.inputs.reader.findings import Findings
+from macropru.inputs.reader.header import fits
 from macropru.inputs.reader.kinds import Text
 from macropru.inputs.reader.schema import Column, Schema, header_key
 from macropru.inputs.reader.sheet import Sheet
 from macropru.inputs.reader.table import Table, read_table
 
 SYMBOL_SYNONYMS = ("ticker", "ric", "sym")
-_CLOSE_NAMES = ("close", "last", "close/last", "last price", "px last", "trade price", "mid", "yield", "adj close")
+_CLOSE_NAMES = ("close", "last", "close/last", "last price", "px last", "trade price", "yield", "adj close")
 _COLUMNS = (
     Column("symbol", Text(verbatim=True), synonyms=SYMBOL_SYNONYMS),
     Column("price", Quote(), needed=True, blank_ok=True, synonyms=_CLOSE_NAMES),
@@ -46,7 +47,7 @@ class Quotes:
 
 
 def quotes_in(sheet: Sheet, symbol_of_file: str | None, spelling: Spelling, findings: Findings) -> list[Quotes]:
-    table = read_table(sheet, _SCHEMAS, spelling, findings)
+    table = read_table(_with_index_named(sheet), _SCHEMAS, spelling, findings)
     rows = moments_of(table)
     if table.schema.others is not None:
         _refuse_other_tables(table)
@@ -70,10 +71,19 @@ def quotes_in(sheet: Sheet, symbol_of_file: str | None, spelling: Spelling, find
     return [_quotes(table, symbol_of_file, rows)]
 
 
+def _with_index_named(sheet: Sheet) -> Sheet:
+    """pandas writes an unnamed index of times under a blank header."""
+    if sheet.header is not None or sheet.cells.height < 2 or sheet.cells[0, 0]:
+        return sheet
+    if not re.match(r"\d{4}-\d\d-\d\d", sheet.cells[1, 0] or "") or fits(sheet, _SCHEMAS[-1]):
+        return sheet
+    return replace(sheet, cells=sheet.cells.with_columns(sheet.cells.to_series().clone().scatter(0, "time")))
+
+
 def _refuse_other_tables(table: Table) -> None:
     labels = [table.labels[name] for name in table.others]
     keys = {header_key(label) for label in labels}
-    if not keys or keys & {"symbol", *SYMBOL_SYNONYMS} or len(keys & _BAR_FIELDS) > 1 or keys <= {"bid", "ask"}:
+    if not keys or keys & {"symbol", "ticker", "ric"} or len(keys & _BAR_FIELDS) > 1 or keys <= {"bid", "ask"}:
         table.findings.problems[:] = [p for p in table.findings.problems if p.source != table.name]
         found = listed([quoted(label, 30) for label in table.labels.values()], 12)
         raise refuse("the column price is missing", f"Name it price or close. Found: {found}.", table.name)

@@ -116,6 +116,8 @@ def _quotes_by_file(
             sheet = open_file(file.path, file.name, "prices", findings)
             yield _with_prices(quotes_in(sheet, symbol, settings.spelling, findings), settings, findings)
     for place, (name, frame) in enumerate(frames, 1):
+        if isinstance(frame, pd.Series):
+            frame = frame.to_frame("price" if name else frame.name)
         with findings.carrying_on():
             sheet = open_frame(frame, name or ("prices" if place == 1 else f"prices {place}"), findings)
             yield _with_prices(quotes_in(sheet, name, settings.spelling, findings), settings, findings)
@@ -163,7 +165,7 @@ def _notes_on(intraday: list[Series], daily: list[Series]) -> Iterator[str]:
     for (zone, source), symbols in _grouped(intraday, "zone", "zone_from").items():
         if source in reasons:
             yield f"The times of {symbols} were read in {zone}, {reasons[source]}. --tz overrules that."
-    reasons = {INFERRED: "as the sessions' first and last bars show", ASSUMED: "since their sessions cannot tell"}
+    reasons = {INFERRED: "as the sessions' first and last bars show", ASSUMED: "which their sessions cannot confirm"}
     for (stamp, source), symbols in _grouped(intraday, "stamp", "stamp_from").items():
         if source in reasons:
             yield (

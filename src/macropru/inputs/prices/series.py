@@ -8,9 +8,9 @@ import polars as pl
 
 from macropru.core.errors import refuse
 from macropru.core.prices import ASSUMED, FROM_FILE, FROM_SETTING, FROM_VENDOR, INFERRED, Series
-from macropru.core.sessions import DAY
+from macropru.core.sessions import DAY, MINUTE
 from macropru.core.wording import count, listed, warning
-from macropru.inputs.prices.bars import bar_length, shown_stamp
+from macropru.inputs.prices.bars import BOTH_ENDS, bar_length, changes_every_fifth_minute, shown_stamp
 from macropru.inputs.prices.layouts import Quotes
 from macropru.inputs.prices.settings import PriceSettings, for_symbol
 from macropru.inputs.reader.findings import Findings
@@ -26,10 +26,11 @@ def is_daily(quotes: Quotes) -> bool:
 
 
 def daily_series(quotes: Quotes) -> Series:
-    rows = quotes.rows
-    if rows["adjusted"].count():  # a day with no adjusted close must not take an unadjusted one
+    rows, adjusted = quotes.rows, bool(quotes.rows["adjusted"].count())
+    if adjusted:  # a day with no adjusted close must not take an unadjusted one
         rows = rows.with_columns(price="adjusted").drop_nulls("price")
-    return _in_order(quotes, rows.with_columns(time=_WALL // DAY * DAY, open=None), DAY)
+    series = _in_order(quotes, rows.with_columns(time=_WALL // DAY * DAY, open=None), DAY)
+    return replace(series, adjusted=adjusted, blank=series.blank + quotes.rows.height - rows.height)
 
 
 def intraday_series(of_file: Sequence[Quotes], settings: PriceSettings, zone: str, findings: Findings) -> list[Series]:
@@ -39,15 +40,24 @@ def intraday_series(of_file: Sequence[Quotes], settings: PriceSettings, zone: st
     agreed = next(iter(stamps)) if len(stamps := set(shown) - {""}) == 1 else ""
     every = []
     for series, own in zip(stamped, shown, strict=True):
-        given, inferred = for_symbol(settings.stamp, series.symbol), own or agreed
-        if given and own and given != own:
-            text = f"the first and last bars of {series.symbol} show that its times mark a bar's {own}, not its {given}"
-            findings.notes.append(warning(f"{text}. If so, give --stamp {series.symbol}={own}."))
-        if series.bar:
-            stamp, source = (given, FROM_SETTING) if given else (inferred, INFERRED) if inferred else ("start", ASSUMED)
-            series = replace(series, time=series.time + series.bar * (stamp == "start"), stamp=stamp, stamp_from=source)
-        every.append(series)
+        every.append(_with_stamp(series, for_symbol(settings.stamp, series.symbol), own, agreed, findings))
     return every
+
+
+def _with_stamp(series: Series, given: str, own: str, agreed: str, findings: Findings) -> Series:
+    if not series.bar:
+        return series
+    if given and own in ("start", "end") and given != own:
+        text = f"the first and last bars of {series.symbol} show that its times mark a bar's {own}, not its {given}"
+        findings.notes.append(warning(f"{text}. If so, give --stamp {series.symbol}={own}."))
+    usual = {BOTH_ENDS: ("end", ASSUMED), "": ("start", ASSUMED)}
+    stamp, source = (given, FROM_SETTING) if given else usual.get(own or agreed, (own or agreed, INFERRED))
+    series = replace(series, time=series.time + series.bar * (stamp == "start"), stamp=stamp, stamp_from=source)
+    if series.bar == MINUTE and changes_every_fifth_minute(series.time, series.close):
+        text = f"{series.symbol} changes only every fifth minute, so it was taken as five-minute bars filled forward."
+        findings.notes.append(warning(f"{text} Give the bars themselves, so that their stamp can be checked."))
+        return replace(series, bar=5 * MINUTE)
+    return series
 
 
 def _as_stamped(quotes: Quotes, settings: PriceSettings, exchange_zone: str, findings: Findings) -> Series:
@@ -76,9 +86,10 @@ def _in_order(quotes: Quotes, rows: pl.DataFrame, bar: int) -> Series:
         newest_first = not (steps > 0).any()
         rows = (rows.reverse() if newest_first else rows).sort("time", maintain_order=True)
     opens = rows["open"].to_numpy() if rows["open"].count() else None
-    blank = quotes.blank + quotes.rows["adjusted"].null_count() * (bar == DAY and rows.height < quotes.rows.height)
     time, close = rows["time"].to_numpy(), rows["price"].to_numpy()
-    return Series(quotes.symbol, time, close, opens, bar, (quotes.file,), quotes.unit, blank=blank, unsorted=unsorted)
+    return Series(
+        quotes.symbol, time, close, opens, bar, (quotes.file,), quotes.unit, blank=quotes.blank, unsorted=unsorted
+    )
 
 
 def merged(parts: Sequence[Series], findings: Findings) -> Series:
@@ -103,12 +114,16 @@ def merged(parts: Sequence[Series], findings: Findings) -> Series:
     if series.bar and (differing := int(np.count_nonzero(gap))):
         text = f"{series.symbol} has different prices for one time in {count(differing, 'row')}; the last was kept."
         findings.notes.append(warning(f"{listed(files, 3)}: {text}"))
+    lengths = {part.bar for part in parts}
+    bar = max({length for length in lengths if length <= 5 * MINUTE} or lengths)  # longer bars make thin days
+    if min(lengths) <= MINUTE < bar:
+        findings.notes.append(f"Some files of {series.symbol} have longer bars, so all its days are sampled as those.")
     return replace(
         series,
         time=np.delete(time, repeated),
         close=np.delete(close, repeated),
         open=None if np.isnan(opens).all() else np.delete(opens, repeated),
-        bar=max(part.bar for part in parts),
+        bar=bar,
         files=files,
         blank=sum(part.blank for part in parts),
         unsorted=sum(part.unsorted for part in parts),

@@ -17,7 +17,11 @@ from macropru.inputs.spelling_settings import SpellingSettings, one_date
 EVERY_SYMBOL = "*"
 
 
+_US_ZONES = {"et": "America/New_York", "ct": "America/Chicago", "pt": "America/Los_Angeles"}
+
+
 def _zone(written: object) -> str:
+    written = _US_ZONES.get(name_key(str(written)), written)
     if is_zone(str(written)) and "/" in str(written):
         return str(written)
     zones = sorted(zoneinfo.available_timezones())

@@ -12,7 +12,7 @@ from macropru.inputs.reader.schema import Column, Schema
 from macropru.inputs.reader.table import Table
 
 _IN_UTC = ("time (utc)", "datetime (utc)", "timestamp (utc)", "time utc", "datetime utc", "timestamp utc", "gmt time")
-_DATE_NAMES = ("date", "dates", "observation date", "trade date", "day")
+_DATE_NAMES = ("date", "dates", "observation date", "trade date")
 _TIME_NAMES = ("datetime", "date time", "ts event", "timestamp", *_IN_UTC, *_DATE_NAMES, "__index_level_0__")
 
 TIME = Column("time", Moment(), needed=True, synonyms=_TIME_NAMES)
