@@ -20,14 +20,16 @@ if TYPE_CHECKING:
     from macropru.core.scenario import Scenario
     from macropru.core.system import System
     from macropru.gamma.run import realized_gamma
-    from macropru.inputs.market_data import read_market_data
+    from macropru.inputs.market.read import read_market_data
     from macropru.inputs.prices.read import read_prices
     from macropru.inputs.scenario import read_scenario
     from macropru.inputs.system import read_system
+    from macropru.margin.run import project_margin
     from macropru.report.layouts import figures
     from macropru.report.save import save
     from macropru.sample.market_data import sample_market_data
     from macropru.sample.prices import sample_prices
+    from macropru.sample.swap_users import sample_swap_users
     from macropru.sample.system import sample_system
     from macropru.stress.run import stress_test
 
@@ -40,6 +42,7 @@ __all__ = [
     "System",
     "__version__",
     "figures",
+    "project_margin",
     "read_market_data",
     "read_prices",
     "read_scenario",
@@ -47,6 +50,7 @@ __all__ = [
     "realized_gamma",
     "sample_market_data",
     "sample_prices",
+    "sample_swap_users",
     "sample_system",
     "save",
     "stress_test",
@@ -61,7 +65,9 @@ _MODULE_OF = {
     "Scenario": "core.scenario",
     "System": "core.system",
     "figures": "report.layouts",
-    "read_market_data": "inputs.market_data",
+    "project_margin": "margin.run",
+    "sample_swap_users": "sample.swap_users",
+    "read_market_data": "inputs.market.read",
     "read_prices": "inputs.prices.read",
     "read_scenario": "inputs.scenario",
     "read_system": "inputs.system",

@@ -8,8 +8,11 @@ import typer
 
 from macropru.cli.check import check
 from macropru.cli.demo import demo
+from macropru.cli.fetch import fetch
 from macropru.cli.gamma import gamma
 from macropru.cli.init import init
+from macropru.cli.margin import margin
+from macropru.cli.rebuild_model import rebuild_model
 from macropru.cli.stress import stress
 from macropru.core.errors import InputError
 from macropru.core.version import __version__
@@ -24,7 +27,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (stress, gamma, check, init, demo):
+for command in (stress, gamma, margin, check, init, demo, fetch, rebuild_model):
     app.command()(command)
 
 

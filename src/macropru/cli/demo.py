@@ -17,6 +17,7 @@ def demo(context: typer.Context, out: Out = Path("macropru-demo")) -> None:
     from macropru.report.layouts import page_of
     from macropru.report.save import save_together
     from macropru.report.terminal import show
+    from macropru.sample.swap_users import PAPER_ASSUMPTIONS
 
     with working(context, "Running the sample"):
         results = {
@@ -24,6 +25,7 @@ def demo(context: typer.Context, out: Out = Path("macropru-demo")) -> None:
             "gamma": mp.realized_gamma(
                 mp.sample_prices(), SAMPLE_MARKET, SAMPLE_TREASURY, market_data=mp.sample_market_data()
             ),
+            "margin": mp.project_margin(mp.sample_swap_users(), paths=2_000, **PAPER_ASSUMPTIONS),
         }
         report = save_together(results, out)
     for result in results.values():

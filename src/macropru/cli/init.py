@@ -14,11 +14,13 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder 
     from macropru.core.prices import SAMPLE_MARKET, SAMPLE_TREASURY
     from macropru.report.publish import publishing
     from macropru.sample.prices import price_files
+    from macropru.sample.swap_users import INDUSTRY_FOLDER
     from macropru.sample.system import sample_files
 
     files = sample_files() | price_files()
     with publishing(folder, replaceable=False) as staged:
         for name, text in files.items():
+            (staged / name).parent.mkdir(exist_ok=True)
             (staged / name).write_bytes(text.encode())
     typer.echo(f"Wrote the sample to {folder}: {', '.join(files)}.")
     scenario, prices, groups, caps = (
@@ -29,4 +31,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder 
     typer.echo(
         f"  macropru gamma {prices} --market {SAMPLE_MARKET} --treasury {SAMPLE_TREASURY} --groups {groups} "
         f"--caps {caps}"
+    )
+    typer.echo(
+        f'  macropru margin "{folder / INDUSTRY_FOLDER}" --cleared-since 2013-06-10 --hold-short-rate 2015-06-30'
     )

@@ -18,7 +18,7 @@ def option(metavar: str, explanation: str) -> Any:
 
 
 Out = Annotated[Path, option("DIR", "The folder to write into.")]
-AsOf = Annotated[str | None, option("DATE", "The date of the holdings, like 2025-12-31.")]
+AsOf = Annotated[str | None, option("DATE", "The date of the holdings and swaps, like 2025-12-31.")]
 Unit = Annotated[str | None, option("NAME", "Of all amounts: one, thousand, million or billion.")]
 Currency = Annotated[str | None, option("CODE", "The currency of all amounts, like USD.")]
 Decimal = Annotated[str | None, option("MARK", "point or comma, where 1,234 could be read either way.")]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 import polars as pl
 
+from macropru.core.curves import Curves
 from macropru.core.wording import count, listed
 
 
@@ -16,12 +17,14 @@ class MarketData:
 
     fomc     the scheduled decision days, in order
     by_name  internal: each series' `date` and `value`, in order and with no blanks
+    curves   internal: yield curves under "fed", "treasury", or the country in EIOPA's workbook
     """
 
     notes: tuple[str, ...]
     inputs: Mapping[str, str]
     fomc: tuple[dt.date, ...]
     by_name: Mapping[str, pl.DataFrame]
+    curves: Mapping[str, Curves]
 
     @property
     def series(self) -> pd.DataFrame:
@@ -30,4 +33,4 @@ class MarketData:
 
     def __repr__(self) -> str:
         fomc = count(len(self.fomc), "scheduled FOMC day")
-        return f"<MarketData: {listed([*self.by_name]) or 'no series'}; {fomc}>"
+        return f"<MarketData: {listed([*self.by_name]) or 'no series'}; {count(len(self.curves), 'curve')}; {fomc}>"

@@ -1,7 +1,7 @@
 """The one shape that every analysis returns."""
 
 import html
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -124,6 +124,8 @@ def system_result(
     notes: Sequence[str] = (),
     settings: Mapping[str, Any] | None = None,
     inputs: Mapping[str, str] | None = None,
+    seed: int | None = None,
+    without_notes: Collection[str] = (),
 ) -> Result:
     """A result that carries its system's size, notes and input hashes along with its own."""
     return make_result(
@@ -131,8 +133,12 @@ def system_result(
         finding,
         {**figures, **system.facts()},
         tables,
-        [*([SAMPLE_NOTE] if system.sample else []), *notes, *system.notes],
+        [
+            *([SAMPLE_NOTE] if system.sample else []),
+            *notes,
+            *(note for note in system.notes if note not in without_notes),
+        ],
         settings={**(settings or {}), **system.settings},
         inputs={**system.inputs, **(inputs or {})},
-        seed=system.seed,
+        seed=system.seed if seed is None else seed,
     )

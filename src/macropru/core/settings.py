@@ -1,6 +1,6 @@
 """The base of every group of settings: frozen, checked, and refused in the project's own words."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -51,3 +51,9 @@ def whole_number(lowest: int, highest: int) -> Callable[[object], int]:
         return int(str(written))
 
     return read
+
+
+def items_of(written: object) -> tuple[str, ...]:
+    """One value or several, each of which may be a list joined by commas."""
+    items = written if isinstance(written, Iterable) and not isinstance(written, str) else [written]
+    return tuple(part.strip() for item in items for part in str(item).split(",") if part.strip())

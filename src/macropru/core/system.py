@@ -11,6 +11,16 @@ import polars as pl
 from macropru.core.money import Money
 from macropru.core.wording import count
 
+SWAP_TYPES: dict[str, Any] = {
+    "institution_id": pl.UInt32,
+    "account": pl.String,
+    "receives": pl.Boolean,
+    **dict.fromkeys(("notional", "fixed_rate", "maturity_years", "maturity_from", "maturity_to"), pl.Float64),
+    **dict.fromkeys(("maturity_date", "start"), pl.Date),
+    "file": pl.String,
+    "row": pl.UInt32,
+}
+
 
 @dataclass(frozen=True, eq=False)
 class SystemTables:
@@ -18,12 +28,13 @@ class SystemTables:
 
     An id is a row's position in its table.
 
-    institutions  institution, sector, equity, risk_budget, sells
+    institutions  institution, sector, equity, risk_budget, sells, cash
     markets       class, price_impact, impact_given, duration, illiquid, haircut
     securities    asset, key, name, class_id, class_rule
     files         file, layout, rows, columns
     positions     institution_id, security_id, class_id, value, encumbered, duration (null where there is
                   none), duration_route, convexity, tenor (years, on the yield curve), naic, file, row
+    swaps         the `SWAP_TYPES`; a row has a maturity in years, or as a date, or a bucket
     """
 
     institutions: pl.DataFrame
@@ -31,6 +42,7 @@ class SystemTables:
     securities: pl.DataFrame
     files: pl.DataFrame
     positions: pl.DataFrame
+    swaps: pl.DataFrame
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,6 +58,7 @@ class System:
     tables: SystemTables
     sample: bool = False
     seed: int | None = None
+    fire_sale_notes: tuple[str, ...] = ()  # those of `notes` that bear on the stress test alone
 
     @property
     def institutions(self) -> pd.DataFrame:
@@ -76,14 +89,27 @@ class System:
             "row",
         ).to_pandas()
 
+    @property
+    def swaps(self) -> pd.DataFrame:
+        swaps = self.tables.swaps
+        return swaps.select(
+            self.tables.institutions["institution"].gather(swaps["institution_id"]),
+            pl.col("receives").replace_strict({True: "receive", False: "pay"}, return_dtype=pl.String).alias("side"),
+            pl.exclude("institution_id", "receives"),
+        ).to_pandas()
+
     def facts(self) -> dict[str, Any]:
         """What every summary says about the system that it was run on."""
         holdings = float(self.tables.positions["value"].to_numpy().sum())
         institutions, securities = self.tables.institutions.height, self.tables.securities.height
+        owned = []
+        if securities:
+            owned.append(f"holding {self.money.in_words(holdings)} in {count(securities, 'security', 'securities')}")
+        if self.tables.swaps.height:
+            owned.append(f"with swaps of {self.money.in_words(float(self.tables.swaps['notional'].to_numpy().sum()))}")
         return {
             "system": self.name,
-            "size": f"{count(institutions, 'institution')} holding {self.money.in_words(holdings)} "
-            f"in {count(securities, 'security', 'securities')}",
+            "size": f"{count(institutions, 'institution')} {', '.join(owned)}",
             "holdings": holdings,
             "equity": float(self.tables.institutions["equity"].drop_nulls().to_numpy().sum()),
             "institution_count": institutions,

@@ -1,12 +1,11 @@
 """What to estimate, and how."""
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import PlainValidator
 
 from macropru.core.quantities import SHARE, Fraction
-from macropru.core.settings import Settings, one_of, whole_number
+from macropru.core.settings import Settings, items_of, one_of, whole_number
 from macropru.core.wording import name_key, quoted
 
 AUTO = "auto"
@@ -28,11 +27,6 @@ def _symbol(written: object) -> str:
     return str(written).strip()
 
 
-def _symbols(written: object) -> tuple[str, ...]:
-    items = written if isinstance(written, Iterable) and not isinstance(written, str) else [written]
-    return tuple(symbol for item in items for symbol in map(_symbol, str(item).split(",")) if symbol)
-
-
 def _block(written: object) -> float | int | str:
     if name_key(str(written)) == AUTO:
         return AUTO
@@ -51,8 +45,8 @@ def _duration(written: object) -> float:
 class Assumptions(Settings):
     market: Annotated[str, PlainValidator(_symbol)]
     treasury: Annotated[str, PlainValidator(_symbol)]
-    firms: Annotated[tuple[str, ...], PlainValidator(_symbols)] = ()
-    factors: Annotated[tuple[str, ...], PlainValidator(_symbols)] = ()
+    firms: Annotated[tuple[str, ...], PlainValidator(items_of)] = ()
+    factors: Annotated[tuple[str, ...], PlainValidator(items_of)] = ()
     treasury_yield: bool = False
     yield_unit: Annotated[str | None, PlainValidator(one_of(YIELD_UNITS))] = None
     treasury_duration: Annotated[float | None, PlainValidator(_duration)] = None

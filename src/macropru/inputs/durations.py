@@ -5,6 +5,7 @@ import datetime as dt
 import polars as pl
 
 from macropru.core.bonds import implied_yield, modified_duration
+from macropru.core.dates import years_until
 from macropru.core.errors import refuse
 from macropru.core.wording import listed
 
@@ -42,7 +43,8 @@ def resolve_durations(lots: pl.DataFrame, as_of: dt.date | None) -> pl.DataFrame
     """duration, duration_route and tenor, from lots with own_duration, class_duration and asset_backed."""
     if as_of is None:
         _refuse_dates_without_as_of(lots)
-    lots = lots.with_columns(years=pl.coalesce("maturity_years", _years_until(pl.col("maturity_date"), as_of)))
+    from_date = pl.lit(None, pl.Float64) if as_of is None else years_until(pl.col("maturity_date"), as_of)
+    lots = lots.with_columns(years=pl.coalesce("maturity_years", from_date))
     lots = lots.hstack(_from_terms(lots))
 
     # No bond's duration exceeds its life, whatever its class.
@@ -74,14 +76,6 @@ def _refuse_dates_without_as_of(lots: pl.DataFrame) -> None:
             "Give --as-of 2025-12-31, or as_of = 2025-12-31 in system.toml, with your own date.",
             listed(files, 3),
         )
-
-
-def _years_until(date: pl.Expr, as_of: dt.date | None) -> pl.Expr:
-    """By 30E/360, under which a coupon date is a whole number of half years from maturity."""
-    if as_of is None:
-        return pl.lit(None, pl.Float64)
-    months = (date.dt.year() - as_of.year) * 12 + date.dt.month().cast(pl.Int32) - as_of.month
-    return (months * 30 + date.dt.day().cast(pl.Int32).clip(upper_bound=30) - min(as_of.day, 30)) / 360
 
 
 def _from_terms(lots: pl.DataFrame) -> pl.DataFrame:

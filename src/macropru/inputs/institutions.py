@@ -1,5 +1,7 @@
 """The `institutions` table."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from macropru.core.quantities import RISK_BUDGET
@@ -23,21 +25,27 @@ INSTITUTIONS = Schema(
         Column("sector", Text()),
         Column("risk_budget", Ratio(RISK_BUDGET)),
         Column("sells", FLAG),
+        Column("cash", Number(lowest=0, mend="Give the cash on hand, or zero.")),
     ),
     summed="equity",
+)
+# Swap margin needs no equity.
+BESIDE_SWAPS = replace(
+    INSTITUTIONS, columns=tuple(replace(c, needed=c.name == "institution") for c in INSTITUTIONS.columns)
 )
 
 
 def institutions_of(table: Table) -> pl.DataFrame:
     reject_repeats(table, "institution")
-    return table.rows.select("institution", "sector", "equity", "risk_budget", pl.col("sells").fill_null(True))
+    return table.rows.select("institution", "sector", "equity", "risk_budget", pl.col("sells").fill_null(True), "cash")
 
 
 def unlisted_institutions(names: list[str]) -> pl.DataFrame:
-    """The holders in a holdings file that is checked alone: only their names are known."""
+    """Institutions that no table lists: only their names are known."""
     return pl.DataFrame({"institution": names}, {"institution": pl.String}).with_columns(
         sector=pl.lit(None, pl.String),
         equity=pl.lit(None, pl.Float64),
         risk_budget=pl.lit(None, pl.Float64),
         sells=True,
+        cash=pl.lit(None, pl.Float64),
     )

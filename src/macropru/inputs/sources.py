@@ -21,7 +21,7 @@ from macropru.inputs.reader.text import read_bytes
 from macropru.inputs.reader.workbook import Workbook
 from macropru.inputs.table_files import entries_of, is_table_file
 
-TABLES = ("institutions", "holdings", "markets", "securities")
+TABLES = ("institutions", "holdings", "markets", "securities", "swaps")
 SETTINGS_FILE = "system.toml"
 
 
@@ -52,6 +52,8 @@ def find_sources(path: Path | None, given: Mapping[str, TableSource | None], fin
     if not path.exists():
         raise refuse("does not exist", "Check the path.", str(path))
     if path.suffix.lower() not in WORKBOOK_SUFFIXES:
+        if "swap" in path.name.lower():
+            return {"swaps": _at(path, "swaps", findings)} | sources
         mend = "Give the folder that holds institutions and holdings. `macropru init DIR` writes an example."
         raise refuse("is one file, and a system is a folder of tables or a workbook", mend, str(path))
     return sources | _in_workbook(path, wanted, findings)
@@ -69,7 +71,7 @@ def holds_a_system(file: Path) -> bool:
     if file.suffix.lower() not in WORKBOOK_SUFFIXES:
         return False
     titles = Workbook(read_bytes(file, file.name, Findings()), file.name).sheet_names
-    return {"institutions", "holdings"} <= {name_key(title) for title in titles}
+    return len({name_key(title) for title in titles} & set(TABLES)) > 1
 
 
 def table_beside(folder: Path, table: str) -> Path | None:

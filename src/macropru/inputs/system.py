@@ -11,9 +11,9 @@ from macropru.core.errors import Problem, refuse
 from macropru.core.frozen import FrozenDict, freeze
 from macropru.core.money import Money
 from macropru.core.names import Names
-from macropru.core.system import System, SystemTables
-from macropru.inputs.holdings.lots import Holders, lots_of, read_holdings_table
-from macropru.inputs.institutions import INSTITUTIONS, institutions_of
+from macropru.core.system import SWAP_TYPES, System, SystemTables
+from macropru.inputs.holdings.lots import NO_LOTS, Holders, lots_of, read_holdings_table
+from macropru.inputs.institutions import BESIDE_SWAPS, INSTITUTIONS, institutions_of, unlisted_institutions
 from macropru.inputs.markets import MARKETS, markets_of
 from macropru.inputs.positions import securities_and_positions
 from macropru.inputs.reader.findings import Findings
@@ -22,6 +22,7 @@ from macropru.inputs.reader.sources import TableSource
 from macropru.inputs.reader.table import Table, read_table
 from macropru.inputs.securities import SECURITIES, overrides_of
 from macropru.inputs.sources import Sources, find_sources, settings_file
+from macropru.inputs.swaps import SWAPS, holders_in, swaps_of
 from macropru.inputs.system_notes import system_notes
 from macropru.inputs.system_settings import SystemSettings
 from macropru.inputs.toml_file import read_settings
@@ -34,6 +35,7 @@ def read_system(
     institutions: TableSource | None = None,
     markets: TableSource | None = None,
     securities: TableSource | None = None,
+    swaps: TableSource | None = None,
     as_of: dt.date | str | None = None,
     currency: str | None = None,
     unit: str | None = None,
@@ -44,33 +46,45 @@ def read_system(
     """Read and check a system from a folder of tables, or from a workbook with a sheet a table.
 
     A table given by name, as a path or a pandas or Polars frame, replaces the one at `path`; with
-    `holdings` and `institutions` no path is needed. The other arguments override `system.toml`.
+    `holdings` and `institutions`, or with `swaps`, no path is needed.
+    The other arguments override `system.toml`.
     Raises `InputError` with every problem in every table.
     """
     if not isinstance(path, str | os.PathLike | None):
         raise refuse(f"a {type(path).__name__} is not a path", "Give tables by name: holdings=, institutions=.")
     findings = Findings()
     place = None if path is None else Path(path)
-    tables = {"institutions": institutions, "holdings": holdings, "markets": markets, "securities": securities}
+    tables = {
+        "institutions": institutions,
+        "holdings": holdings,
+        "markets": markets,
+        "securities": securities,
+        "swaps": swaps,
+    }
     sources = find_sources(place, tables, findings)
     overrides = SystemSettings(
         as_of=as_of, currency=currency, unit=unit, decimal=decimal, date_order=date_order, class_rules=class_rules
     )
     settings = settings_at(place, overrides, findings)
-    for table in ("institutions", "holdings"):
+    for table in ("institutions", "holdings") if "holdings" in sources or "swaps" not in sources else ():
         if table not in sources:
             mend = f"Add {table}.csv, or a sheet of that name. `macropru init DIR` writes an example."
             cause = f"the table {table} is missing"
             findings.problems.append(Problem(cause, mend if place else f"Pass {table}=.", str(place or "")))
 
-    table_of_institutions = _read(sources, INSTITUTIONS, settings, findings)
+    table_of_swaps = _read(sources, SWAPS, settings, findings)
+    table_of_institutions = _read(sources, BESIDE_SWAPS if "swaps" in sources else INSTITUTIONS, settings, findings)
     listed = None if table_of_institutions is None else institutions_of(table_of_institutions)
+    if table_of_swaps is not None and "institutions" not in sources:
+        listed = unlisted_institutions(holders_in(table_of_swaps))
     holders = None if listed is None else Names(listed["institution"].to_list())
     table_of_markets = _read(sources, MARKETS, settings, findings)
     known_markets = markets_of(table_of_markets)
     markets_failed = "markets" in sources and table_of_markets is None
     classes = None if markets_failed else Names(known_markets["class"].to_list())
     own = overrides_of(_read(sources, SECURITIES, settings, findings), classes)
+
+    book = swaps_of(table_of_swaps, holders or Names(holders_in(table_of_swaps))) if table_of_swaps else None
 
     lots = []
     for source in sources.get("holdings", []):
@@ -81,7 +95,7 @@ def read_system(
     findings.raise_problems()
     assert listed is not None
     name = settings.name or (place.resolve().name if place else "system")
-    return assemble(name, listed, known_markets, own, lots, settings, findings)
+    return assemble(name, listed, known_markets, own, lots, settings, findings, book)
 
 
 def settings_at(place: Path | None, overrides: SystemSettings, findings: Findings) -> SystemSettings:
@@ -107,18 +121,29 @@ def assemble(
     lots: list[pl.DataFrame],
     settings: SystemSettings,
     findings: Findings,
+    swaps: pl.DataFrame | None = None,
 ) -> System:
     """A system from tables that have passed their own checks."""
-    if not any(part["value"].sum() for part in lots):
+    if swaps is None and not any(part["value"].sum() for part in lots):
         raise refuse("the holdings are empty: every value is zero", "Give each holding's market value.")
     securities, positions = securities_and_positions(
-        pl.concat(lots, how="diagonal"), markets, overrides, settings, findings
+        pl.concat(lots or [NO_LOTS], how="diagonal"), markets, overrides, settings, findings
     )
-    tables = SystemTables(institutions, markets, securities, files_table(findings), positions)
+    tables = SystemTables(
+        institutions,
+        markets,
+        securities,
+        files_table(findings),
+        positions,
+        pl.DataFrame(schema=SWAP_TYPES) if swaps is None else swaps,
+    )
     money = Money(settings.unit, settings.currency)
-    notes = (*findings.notes, *system_notes(tables, money))
+    general, for_fire_sales = system_notes(tables, money) if positions["value"].sum() else ([], [])
+    notes = (*findings.notes, *general, *for_fire_sales)
     record, hashes = freeze(settings.record()), FrozenDict(findings.hashes)
-    return System(name, settings.as_of, money, notes, record, hashes, tables, settings.sample)
+    return System(
+        name, settings.as_of, money, notes, record, hashes, tables, settings.sample, None, tuple(for_fire_sales)
+    )
 
 
 def files_table(findings: Findings) -> pl.DataFrame:

@@ -17,8 +17,9 @@ _MUCH_ASSUMED = 0.1
 _MUCH_MATURED = 0.01
 
 
-def system_notes(tables: SystemTables, money: Money) -> list[str]:
-    return [*_on_size(tables, money), *_on_classes(tables, money), *_on_durations(tables, money)]
+def system_notes(tables: SystemTables, money: Money) -> tuple[list[str], list[str]]:
+    """Those for every analysis, and those for the stress test alone."""
+    return _on_classes(tables, money), [*_on_size(tables, money), *_on_durations(tables, money)]
 
 
 def _on_size(tables: SystemTables, money: Money) -> list[str]:

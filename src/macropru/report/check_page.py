@@ -5,7 +5,7 @@ from macropru.report.common import derivation_tables, formats, subtitle
 from macropru.report.page import Page, TableView
 
 _TITLES = {"files": "What each file was taken to be", "totals": "Totals by institution", "positions": "Positions"}
-_PRINTED = {"totals": ("institution", "positions", "holdings", "equity", "mean_duration"), "positions": ()}
+_PRINTED = {"totals": ("institution", "positions", "holdings", "equity", "mean_duration"), "positions": (), "swaps": ()}
 
 
 def check_page(result: Result) -> Page:

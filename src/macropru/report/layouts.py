@@ -7,10 +7,16 @@ from plotly.graph_objects import Figure
 from macropru.core.result import Result
 from macropru.report.check_page import check_page
 from macropru.report.gamma_page import gamma_page
+from macropru.report.margin_page import margin_page
 from macropru.report.page import Link, Page
 from macropru.report.stress_page import stress_page
 
-_PAGES: dict[str, Callable[[Result], Page]] = {"stress": stress_page, "gamma": gamma_page, "check": check_page}
+_PAGES: dict[str, Callable[[Result], Page]] = {
+    "stress": stress_page,
+    "gamma": gamma_page,
+    "margin": margin_page,
+    "check": check_page,
+}
 
 
 def page_of(result: Result) -> Page:

@@ -46,6 +46,7 @@ class TableView:
     most_rows: int = 2_000
     explanation: str = ""
     in_terminal: tuple[str, ...] = ()  # the columns that a command prints
+    printed_rows: int = 5
 
 
 @dataclass(frozen=True)

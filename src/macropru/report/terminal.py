@@ -9,7 +9,7 @@ from macropru.core.result import SAMPLE_NOTE
 from macropru.core.wording import WARNING, count, printable
 from macropru.report.page import Page, TableView
 
-_SHORT_TABLE, _LONG_TABLE = 5, 200
+_LONG_TABLE = 200
 
 
 def show(page: Page, *, in_full: bool = False) -> None:
@@ -30,8 +30,8 @@ def show(page: Page, *, in_full: bool = False) -> None:
             facts.add_row(_text(fact.label), _text(fact.value, "bold"), _text(fact.detail))
         console.print("", facts)
     for view in page.tables:
-        if view.in_terminal:
-            most = _LONG_TABLE if in_full else _SHORT_TABLE
+        if view.in_terminal and len(view.rows):
+            most = _LONG_TABLE if in_full else view.printed_rows
             say()
             say(view.title + (f" ({most} of {len(view.rows):,})" if len(view.rows) > most else ""), "bold")
             console.print(_table(page, view, most))

@@ -35,7 +35,9 @@ class Band:
     opacity: float = 0.25
 
 
-def _runs(rows: pd.DataFrame) -> list[pd.DataFrame]:
+def _runs(rows: pd.DataFrame, quarterly: bool) -> list[pd.DataFrame]:
+    if quarterly:
+        return [rows]
     return [run for _, run in rows.groupby((rows["date"].diff() > _LONGEST_JOIN).cumsum())]
 
 
@@ -49,12 +51,14 @@ def _points(runs: Sequence[tuple["pd.Series[pd.Timestamp]", "pd.Series[float]"]]
     return {"x": x[:-1], "y": y[:-1]}
 
 
-def over_time(title: str, lines: Sequence[Line], axis: str, bands: Sequence[Band] = (), zero: bool = True) -> go.Figure:
+def over_time(
+    title: str, lines: Sequence[Line], axis: str, bands: Sequence[Band] = (), zero: bool = True, quarterly: bool = False
+) -> go.Figure:
     figure = blank_figure(title, 380, legend=True)
     for band in bands:
         outlines = [
             (pd.concat([run["date"], run["date"][::-1]]), pd.concat([run[band.upper], run[band.lower][::-1]]))
-            for run in _runs(band.rows)
+            for run in _runs(band.rows, quarterly)
         ]
         figure.add_scatter(
             **_points(outlines),
@@ -68,7 +72,7 @@ def over_time(title: str, lines: Sequence[Line], axis: str, bands: Sequence[Band
     for line in lines:
         dots = line.style == "markers" or len(line.rows) == 1
         figure.add_scatter(
-            **_points([(run["date"], run[line.column]) for run in _runs(line.rows)]),
+            **_points([(run["date"], run[line.column]) for run in _runs(line.rows, quarterly)]),
             name=as_text(shortened(line.name, 40)),
             mode="markers" if dots else "lines",
             marker={"color": line.colour, "size": 6 if sum(len(other.rows) for other in lines) < _FEW_POINTS else 3},
@@ -77,7 +81,7 @@ def over_time(title: str, lines: Sequence[Line], axis: str, bands: Sequence[Band
         )
     figure.update_layout(
         xaxis={"type": "date"},
-        yaxis={"title": {"text": axis}, "zeroline": zero, "zerolinecolor": GREY},
+        yaxis={"title": {"text": as_text(axis)}, "zeroline": zero, "zerolinecolor": GREY},
         legend={"y": -0.16, "yanchor": "top", "font": {"size": 11}},
         margin_t=50,
     )

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from macropru.core.market_data import MarketData
-from macropru.inputs.market_data import read_market_data
+from macropru.inputs.market.read import read_market_data
 from macropru.sample.tables import SEED
 
 FIRST_DAY, LAST_DAY = dt.date(2023, 1, 1), dt.date(2025, 12, 31)

@@ -1,11 +1,11 @@
 """Simulated minute prices of firms whose gamma is known."""
 
-import datetime as dt
 from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
+from macropru.core.dates import day_number
 from macropru.core.prices import SAMPLE_MARKET, SAMPLE_TREASURY, Prices
 from macropru.core.sessions import DAY, MINUTE
 from macropru.inputs.prices.calendar import sessions_between
@@ -41,7 +41,7 @@ _FIRMS = {
 
 def price_tables(last_days: int | None = None) -> dict[str, pl.DataFrame]:
     """prices (a column a symbol, 9:30 to 16:00 in New York), groups, caps and true_gamma."""
-    first, last = ((day - dt.date(1970, 1, 1)).days for day in (FIRST_DAY, LAST_DAY))
+    first, last = day_number(FIRST_DAY), day_number(LAST_DAY)
     sessions = sessions_between("XNYS", first * DAY, last * DAY)
     sessions = sessions[(sessions.date >= first) & (sessions.date <= last)]
     dates, rng = pl.Series("date", sessions.date).cast(pl.Date), np.random.default_rng([SEED, 2])

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from macropru.core.system import System
 from macropru.inputs.system import read_system
+from macropru.sample import swap_users
 from macropru.sample.tables import SEED, SETTINGS, sample_tables
 
 _SYSTEM_FILE = """\
@@ -30,17 +31,26 @@ _MARKETS_FILE = "class,price_impact,duration,illiquid,haircut\ngovernment,,,,\nc
 
 
 def sample_system() -> System:
-    """131 stylised insurers and four funds with made-up names, holding 1,430 billion in 10,000 securities."""
+    """131 stylised insurers and four funds with made-up names, holding 1,430 billion in 10,000 securities.
+
+    The twenty largest also have the swaps of `sample_swap_users`.
+    """
     tables = sample_tables()
-    system = read_system(holdings=tables["holdings"], institutions=tables["institutions"], **SETTINGS)
+    system = read_system(**(SETTINGS | tables))
     return replace(system, name="sample", sample=True, seed=SEED)
 
 
 def sample_files() -> dict[str, str]:
     """The text of each input file, by name."""
+    tables, industry = (
+        sample_tables(),
+        {f"{name}.csv": t.write_csv() for name, t in swap_users.swap_user_tables().items()},
+    )
+    industry["system.toml"] = _SYSTEM_FILE.format(**swap_users.SETTINGS)
     return {
-        **{f"{name}.csv": table.write_csv() for name, table in sample_tables().items()},
+        **{f"{name}.csv": table.write_csv() for name, table in tables.items()},
         "markets.csv": _MARKETS_FILE,
         "system.toml": _SYSTEM_FILE.format(**SETTINGS),
         "scenario.toml": _SCENARIO_FILE,
+        **{f"{swap_users.INDUSTRY_FOLDER}/{name}": text for name, text in industry.items()},
     }

@@ -15,6 +15,7 @@ import polars as pl
 from macropru.core.arrays import Floats, Ids, total_by
 from macropru.core.bonds import modified_duration
 from macropru.sample.names import made_up_names
+from macropru.sample.swap_users import FIRMS, swap_table
 
 SEED = 1
 SETTINGS: dict[str, Any] = {"as_of": dt.date(2025, 12, 31), "currency": "EUR", "unit": "million"}
@@ -64,6 +65,7 @@ def sample_tables(seed: int = SEED) -> dict[str, pl.DataFrame]:
                 "equity": (holdings * capital_ratio).round(3),
             }
         ),
+        "swaps": swap_table(names[:FIRMS].to_list()),
         "holdings": securities[security].select(
             names.gather(holder).alias("institution"), "asset", pl.Series("value", value), "class", "duration"
         ),

@@ -9,7 +9,7 @@ from macropru.core.errors import refuse
 from macropru.core.result import Result, system_result
 from macropru.core.scenario import PAPER_SCENARIO, Scenario, inputs_of
 from macropru.core.system import System
-from macropru.core.wording import warning
+from macropru.core.wording import listed, warning
 from macropru.stress import indicators
 from macropru.stress.assumptions import Assumptions
 from macropru.stress.book import Positions
@@ -48,6 +48,12 @@ def stress_test(
         raise refuse(f"a {type(system).__name__} is not a system", "Read it first, with read_system.")
     if not isinstance(scenario, Scenario | None):
         raise refuse(f"a {type(scenario).__name__} is not a scenario", "Give a Scenario, or use read_scenario.")
+    if not system.tables.positions["value"].sum():
+        raise refuse(
+            "the table holdings is missing or empty", "Add it. `macropru init DIR` writes an example.", system.name
+        )
+    if lacking := system.tables.institutions.filter(pl.col("equity").is_null())["institution"].to_list():
+        raise refuse(f"the column equity is missing or empty for {listed(lacking)}", "Fill it in.", "institutions")
     assumptions = Assumptions(
         risk_budget=risk_budget,
         liquidation=liquidation,

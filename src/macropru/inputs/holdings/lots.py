@@ -7,6 +7,7 @@ import polars as pl
 from macropru.core.errors import Problem, refuse
 from macropru.core.names import Names
 from macropru.core.wording import count, listed, quoted, suggest
+from macropru.inputs.class_rules import RULE
 from macropru.inputs.holdings.ishares import ISHARES
 from macropru.inputs.holdings.plain import PLAIN
 from macropru.inputs.holdings.schedule_d import SCHEDULE_D
@@ -28,6 +29,16 @@ OPTIONAL_COLUMNS = {
         ("maturity_years", "duration", "convexity", "coupon", "price", "stated_yield", "encumbered"), pl.Float64
     ),
 }
+NO_LOTS = pl.DataFrame(
+    schema={
+        "institution_id": pl.UInt32,
+        "identifier": pl.String,
+        "value": pl.Float64,
+        "rule": RULE,
+        "file": pl.Categorical,
+        "row": pl.UInt32,
+    }
+)
 _ROUNDING = 1e-9
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from macropru.core.arrays import Ids
+from macropru.core.dates import date_of
 from macropru.core.errors import refuse
 from macropru.core.sessions import DAY, Sessions
 from macropru.core.wording import listed, quoted, suggest
@@ -24,7 +25,7 @@ def exchange_code(name: str) -> str:
 
 def sessions_between(exchange: str, first: int, last: int) -> Sessions:
     """The sessions around two times."""
-    start, end = (dt.date(1970, 1, 1) + dt.timedelta(time // DAY) for time in (first, last))
+    start, end = (date_of(time // DAY) for time in (first, last))
     for margin in map(dt.timedelta, (_MARGIN_DAYS, 1)):
         try:
             calendar = exchange_calendars.get_calendar(exchange, start=str(start - margin), end=str(end + margin))

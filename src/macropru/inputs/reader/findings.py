@@ -32,12 +32,6 @@ class Findings:
         except InputError as error:
             self.problems += error.problems
 
-    def absorb(self, other: "Findings") -> None:
-        self.files += other.files
-        self.problems += other.problems
-        self.notes += other.notes
-        self.hashes |= other.hashes
-
     def raise_problems(self) -> None:
         if self.problems:
             raise InputError(*self.problems)

@@ -32,11 +32,11 @@ def table_stem(path: Path) -> str:
     return path.name
 
 
-def open_file(path: Path, name: str, table: str, findings: Findings) -> Sheet:
-    """The table in a file, whose format is told by its content."""
+def open_file(path: Path, name: str, table: str, findings: Findings, also: str = "") -> Sheet:
+    """The table in a file, whose format is told by its content. In a workbook, the sheet `table` or `also`."""
     content = read_bytes(path, name, findings)
     if content.startswith(_WORKBOOK_STARTS):
-        return _sheet_for(table, Workbook(content, name))
+        return _sheet_for(table, also, Workbook(content, name))
     if content.startswith(b"PAR1"):
         try:
             frame = pl.read_parquet(io.BytesIO(content))
@@ -53,8 +53,10 @@ def open_table(source: object, table: str, findings: Findings) -> Sheet:
     return open_frame(source, table, findings)
 
 
-def _sheet_for(table: str, workbook: Workbook) -> Sheet:
-    titles = [title for title in workbook.sheet_names if name_key(title) == table] or workbook.sheet_names
+def _sheet_for(table: str, also: str, workbook: Workbook) -> Sheet:
+    titles = [
+        title for title in workbook.sheet_names if name_key(title) in map(name_key, (table, also))
+    ] or workbook.sheet_names
     sheets = [workbook.sheet(title) for title in titles]
     filled = [sheet for sheet in sheets if sheet.cells.width > 1] or sheets[:1]  # one column is a cover note
     if len(filled) != 1:

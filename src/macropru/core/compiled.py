@@ -1,4 +1,4 @@
-"""Compile the daily regression's loops. As NumPy array operations they took four times as long."""
+"""Compile the few loops for which a profile showed NumPy to be several times too slow."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast

@@ -1,18 +1,21 @@
-"""Read public curves and series, as the Fed, FRED and the New York Fed publish them."""
+"""Read public curves and series, as their publishers write them."""
 
 import datetime as dt
 import os
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import polars as pl
 
-from macropru.core.errors import refuse
+from macropru.core.curves import FED, TREASURY_PAR, Curves
+from macropru.core.errors import InputError, refuse
 from macropru.core.frozen import FrozenDict
 from macropru.core.market_data import MarketData
 from macropru.core.wording import listed, warning
+from macropru.inputs.market.cache import cache_folder, cache_is_filled
+from macropru.inputs.market.curves import EIOPA_SHEET, PAR_TENOR, eiopa_curves, fed_curves, joined, treasury_curves
 from macropru.inputs.reader.dated import Quote
 from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.header import fits
@@ -38,14 +41,25 @@ def read_market_data(
 ) -> MarketData:
     """Read files, folders or frames, each known by its columns and in its publisher's units.
 
-    They are the Fed's yield curve, FRED's series, the New York Fed's term premium, and FOMC dates (date,
-    unscheduled). Raises `InputError` with every problem in every table.
+    They are the Fed's yield curve, the Treasury's par yields, EIOPA's workbook, FRED's series, the New York Fed's
+    term premium, and FOMC dates (date, unscheduled). With no source it reads the cache that `macropru fetch`
+    fills. Raises `InputError` with every problem in every table.
     """
     spelling, findings = SpellingSettings(decimal=decimal, date_order=date_order).spelling, Findings()
     parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
     fomc: set[dt.date] = set()
-    for sheet in _sheets([s for source in sources for s in _as_list(source)], findings):
+    by_country: dict[str, list[Curves]] = defaultdict(list)
+    if not sources and not cache_is_filled():
+        raise refuse("holds no market data", "Run `macropru fetch`, or name a folder.", str(cache_folder()))
+    for sheet, found in _sheets([s for source in sources for s in _as_list(source)] or [cache_folder()], findings):
         with findings.carrying_on():
+            if countries := eiopa_curves(sheet, findings):
+                for country, month in countries.items():
+                    by_country[country].append(month)
+                continue
+            if found and not fits(sheet, _SERIES):
+                findings.notes.append(_not_read(sheet.name))
+                continue
             table = read_table(sheet, [_FOMC, _SERIES], spelling, findings)
             if "unscheduled" in table.labels:
                 fomc |= set(table.rows.filter(~pl.col("unscheduled").fill_null(False))["date"].drop_nulls())
@@ -56,37 +70,44 @@ def read_market_data(
                 for name, rows in _series_in(table).items():
                     parts[name].append(rows)
     findings.raise_problems()
-    if not parts and not fomc:
+    if not (parts or fomc or by_country):
         mend = "Give the files as their publishers serve them, with columns like ACMTP10, DBAA and DAAA."
         raise refuse("holds no known series", mend, "market_data")
     by_name = {name: _joined(of_name) for name, of_name in sorted(parts.items())}
-    return MarketData(tuple(findings.notes), FrozenDict(findings.hashes), tuple(sorted(fomc)), by_name)
+    american = {FED: fed_curves(by_name), TREASURY_PAR: treasury_curves(by_name)}
+    curves = {name: own for name, own in american.items() if own} | {c: joined(own) for c, own in by_country.items()}
+    return MarketData(tuple(findings.notes), FrozenDict(findings.hashes), tuple(sorted(fomc)), by_name, curves)
 
 
 def _as_list(source: object) -> Sequence[object]:
     return source if isinstance(source, list | tuple) else [source]
 
 
-def _sheets(sources: list[object], findings: Findings) -> list[Sheet]:
-    sheets = []
+def _not_read(name: str) -> str:
+    return warning(f"{name} was not read: it is not a table of series by date.")
+
+
+def _sheets(sources: list[object], findings: Findings) -> Iterator[tuple[Sheet, bool]]:
+    """Each table, and whether it was only found in a folder, where it could be anything."""
     for file in table_files([Path(s) for s in sources if isinstance(s, str | os.PathLike)], findings):
-        own = Findings()
-        with own.carrying_on():
-            sheet = open_file(file.path, file.name, "acmdaily", own)
-        if file.found and (own.problems or not fits(sheet, _SERIES)):
-            findings.notes.append(warning(f"{file.name} was not read: it is not a table of series by date."))
-            continue
-        findings.absorb(own)
-        sheets += [] if own.problems else [sheet]
+        try:
+            yield open_file(file.path, file.name, "ACM Daily", findings, also=EIOPA_SHEET), file.found
+        except InputError as error:
+            if file.found:
+                findings.notes.append(_not_read(file.name))
+            else:
+                findings.problems += error.problems
     frames = [source for source in sources if not isinstance(source, str | os.PathLike)]
-    return sheets + [open_frame(frame, f"market data {place}", findings) for place, frame in enumerate(frames, 1)]
+    yield from ((open_frame(frame, f"market data {place}", findings), False) for place, frame in enumerate(frames, 1))
 
 
 def _series_in(table: Table) -> dict[str, pl.DataFrame]:
     series, unknown = {}, []
     for column in table.others:
         name, value = header_key(table.labels[column]).upper(), pl.col(column).struct["value"]
-        if _IN_PER_CENT.fullmatch(name):
+        if tenor := PAR_TENOR.fullmatch(table.labels[column].upper()):
+            name = f"{tenor[1]} {'MO' if tenor[2].startswith('M') else 'YR'}"
+        if tenor or _IN_PER_CENT.fullmatch(name):
             value /= pl.when(pl.col(column).struct["unit"] == "bp").then(10_000).otherwise(100)
         elif _AS_PUBLISHED.fullmatch(name):
             value = pl.when(value != _NOT_FITTED).then(value)

@@ -1,0 +1,48 @@
+from typing import Annotated
+
+import typer
+
+from macropru.cli.options import option
+from macropru.core.wording import count, printable
+
+
+def fetch(
+    timeout: Annotated[float, typer.Option(metavar="SECONDS", min=0.01, help="To wait for a server.")] = 30,
+    retries: Annotated[int, typer.Option(metavar="N", min=0, max=10, help="After a first try that fails.")] = 2,
+    mirror: Annotated[str | None, option("URL", "A server that stands in for all the publishers.")] = None,
+) -> None:
+    """Download the Fed's yield curve, FRED's series and the term premium into your cache.
+
+    This is the only command that uses the network. It follows HTTPS_PROXY, and MACROPRU_CACHE moves the cache.
+
+    \b
+    Example:
+      macropru fetch
+    """
+    from rich.console import Console
+    from rich.progress import BarColumn, DownloadColumn, Progress
+
+    from macropru.inputs.market.cache import cache_folder
+    from macropru.inputs.market.fetch import fetch_all
+
+    console, folder = Console(stderr=True), cache_folder()
+    columns = ("{task.description}", BarColumn(), DownloadColumn())
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Connecting", total=None)
+
+        def progress(file: str, done: int, total: int | None) -> None:
+            bar.update(task, description=file, completed=done, total=total)
+
+        files = list(fetch_all(folder, mirror, timeout, retries, progress))
+
+    for file in files:
+        if not file.failure:
+            typer.echo(f"{file.source.file}: up to {file.last_date}")
+    if not (failed := [file for file in files if file.failure]):
+        typer.echo(f"Saved in {folder}")
+        return
+    typer.echo(f"Error: {count(len(failed), 'file')} could not be fetched. Save by hand into {folder}", err=True)
+    for file in failed:
+        kept = f" The one in the cache, up to {file.last_date}, is kept." if file.last_date else ""
+        typer.echo(f"  {file.source.file} from {file.source.url}\n    {printable(file.failure)}.{kept}", err=True)
+    raise typer.Exit(1)

@@ -1,0 +1,82 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from macropru.cli.options import AsOf, Currency, DateOrder, Decimal, Out, Unit, option, working
+
+_BUILT_IN = "built-in"
+_MARKET_DATA = f"Curves and series. Without it, fetch's cache, or else the built-in model, which {_BUILT_IN} asks for."
+
+
+def margin(
+    context: typer.Context,
+    system: Annotated[Path, typer.Argument(metavar="SYSTEM", help="A folder or workbook with a swaps table.")],
+    market_data: Annotated[Path | None, option("DIR", _MARKET_DATA)] = None,
+    curve: Annotated[
+        str | None, option("NAME", "fed, treasury, or a country of EIOPA's. Without it, by currency.")
+    ] = None,
+    margin_model: Annotated[str | None, option("MODEL", "normal (the default), historical or grid.")] = None,
+    confidence: Annotated[str | None, option("SHARE", "Of initial margin (99.7%).")] = None,
+    horizon: Annotated[int | None, option("DAYS", "Of initial margin: 5 (the default), or 10 if uncleared.")] = None,
+    cleared_since: Annotated[str | None, option("DATE", "Older swaps are not margined.")] = None,
+    policy: Annotated[
+        list[str] | None, option("NAME", "constant-maturity, duration-extension or run-off (all).")
+    ] = None,
+    paths: Annotated[int | None, option("N", "Of simulated rates (10000).")] = None,
+    years: Annotated[int | None, option("N", "To project (10); 0 for today's values alone.")] = None,
+    lags: Annotated[int | None, option("N", "Of the VAR (1).")] = None,
+    floor: Annotated[str | None, option("RATE", "Under simulated rates: 0 (the default), like -0.5%, or none.")] = None,
+    hold_short_rate: Annotated[str | None, option("DATE", "Cap the funds rate until then, like 2015-06-30.")] = None,
+    short_rate_cap: Annotated[str | None, option("RATE", "That cap (25bp).")] = None,
+    explain: Annotated[list[str] | None, option("ROW", "Rows of swaps to open into cash flows.")] = None,
+    seed: Annotated[int | None, option("N", "Of the paths (1).")] = None,
+    as_of: AsOf = None,
+    unit: Unit = None,
+    currency: Currency = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+    out: Out = Path("macropru-margin"),
+) -> None:
+    """Work out a swap book's margin, today and over ten years, and write its report.
+
+    \b
+    Example:
+      macropru margin insurers/ --market-data market/ --paths 10000 --out out/
+    """
+    import macropru as mp
+    from macropru.inputs.market.cache import cache_folder, cache_is_filled
+    from macropru.report.layouts import page_of
+    from macropru.report.terminal import show
+
+    if market_data is None and cache_is_filled():
+        market_data = cache_folder()
+        typer.echo(f"Market data: {market_data}")
+    with working(context, "Projecting margin"):
+        swaps = mp.read_system(
+            system, as_of=as_of, unit=unit, currency=currency, decimal=decimal, date_order=date_order
+        )
+        markets = None
+        if market_data is not None and (str(market_data) != _BUILT_IN or market_data.exists()):
+            markets = mp.read_market_data(market_data, decimal=decimal, date_order=date_order)
+        result = mp.project_margin(
+            swaps,
+            markets,
+            margin_model=margin_model,
+            confidence=confidence,
+            horizon=horizon,
+            cleared_since=cleared_since,
+            curve=curve,
+            policy=policy,
+            paths=paths,
+            years=years,
+            lags=lags,
+            floor=floor,
+            hold_short_rate=hold_short_rate,
+            short_rate_cap=short_rate_cap,
+            explain=explain,
+            seed=seed,
+        )
+        report = mp.save(result, out)
+    show(page_of(result))
+    typer.echo(f"Report: {report}")

@@ -1,0 +1,27 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from macropru.cli.options import Out, option, working
+
+
+def rebuild_model(
+    context: typer.Context,
+    market_data: Annotated[Path | None, option("DIR", "Curves and series. Without it, fetch's cache.")] = None,
+    out: Out = Path("macropru-model"),
+) -> None:
+    """Estimate the built-in model of rates again, as the file that ships with macropru.
+
+    \b
+    Example:
+      macropru rebuild-model --market-data market/ --out model/
+    """
+    import macropru as mp
+    from macropru.margin.built_in import FILE, models_as_text
+    from macropru.report.publish import publishing
+
+    with working(context, "Estimating"), publishing(out) as folder:
+        data = mp.read_market_data() if market_data is None else mp.read_market_data(market_data)
+        (folder / FILE).write_text(models_as_text(data), encoding="utf-8")
+    typer.echo(f"Wrote {out / FILE}. To ship it, copy it over src/macropru/margin/{FILE}.")

@@ -1,0 +1,1 @@
+"""Public curves and series: their readers, and their download."""

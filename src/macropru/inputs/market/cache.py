@@ -1,0 +1,16 @@
+"""Where `macropru fetch` keeps market data."""
+
+import os
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+from macropru.inputs.table_files import entries_of, is_table_file
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("MACROPRU_CACHE") or user_cache_path("macropru", appauthor=False) / "market-data")
+
+
+def cache_is_filled() -> bool:
+    return cache_folder().is_dir() and any(map(is_table_file, entries_of(cache_folder())))

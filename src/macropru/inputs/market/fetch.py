@@ -1,0 +1,105 @@
+"""Fill the cache from the publishers. A file goes in only once it has been read and found whole."""
+
+import datetime as dt
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import httpx
+
+from macropru.core.errors import InputError, refuse
+from macropru.inputs.market.download import DownloadError, download, open_client
+from macropru.inputs.market.read import read_market_data
+
+_FRED_SERIES = ("BAA", "GDPC1", "PCEPI", "FEDFUNDS", "DBAA", "DAAA", "DGS10", "BAMLC0A3CA")
+
+
+@dataclass(frozen=True)
+class Source:
+    """`series` is one that the file must hold."""
+
+    file: str
+    url: str
+    series: str
+
+
+SOURCES = (
+    Source("feds200628.csv", "https://www.federalreserve.gov/data/yield-curve-tables/feds200628.csv", "SVENY10"),
+    *(
+        Source(f"{name}.csv", f"https://fred.stlouisfed.org/graph/fredgraph.csv?id={name}", name)
+        for name in _FRED_SERIES
+    ),
+    Source(
+        "ACMTermPremium.xls",
+        "https://www.newyorkfed.org/medialibrary/media/research/data_indicators/ACMTermPremium.xls",
+        "ACMTP10",
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Fetched:
+    """`last_date` is that of the file now in the cache, old or new. `failure` is empty if all went well."""
+
+    source: Source
+    last_date: dt.date | None
+    failure: str = ""
+
+
+def fetch_all(
+    folder: Path, mirror: str | None, timeout: float, retries: int, progress: Callable[[str, int, int | None], None]
+) -> Iterator[Fetched]:
+    """`mirror` stands in for every publisher's scheme and host."""
+    if mirror is not None and urlsplit(mirror).scheme not in ("http", "https"):
+        raise refuse(f"{mirror} is not a web address", "Start it with https://.", "mirror")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        client = open_client(timeout)
+    except (OSError, ValueError, ImportError) as error:
+        raise refuse(
+            f"the download cannot start ({error})", "Check the cache's folder and any proxy settings."
+        ) from None
+
+    unreachable: dict[str, str] = {}
+    with client:
+        for source in SOURCES:
+            url = source.url if mirror is None else f"{mirror.rstrip('/')}/{source.url.split('/', 3)[3]}"
+            host, old = urlsplit(url).netloc, _span(folder / source.file, source)
+            try:
+                if host in unreachable:
+                    raise DownloadError(unreachable[host])
+                content = download(client, url, retries, partial(progress, source.file))
+                yield Fetched(source, _put_in_place(content, folder, source, old))
+            except (DownloadError, OSError, httpx.InvalidURL) as error:
+                if isinstance(error, DownloadError) and error.unreachable:
+                    unreachable[host] = str(error)
+                yield Fetched(source, old and old[1], str(error))
+
+
+def _span(file: Path, source: Source) -> tuple[dt.date, dt.date] | None:
+    """The first and last date of its series, if the file is a good one."""
+    try:
+        dates = read_market_data(file).by_name[source.series]["date"]
+    except (InputError, KeyError):
+        return None
+    return dates[0], dates[-1]
+
+
+def _put_in_place(content: bytes, folder: Path, source: Source, old: tuple[dt.date, dt.date] | None) -> dt.date:
+    target = folder / source.file
+    with tempfile.TemporaryDirectory(prefix=".macropru-", dir=folder) as scratch:
+        staged = Path(scratch, source.file)
+        staged.write_bytes(content)
+        if (new := _span(staged, source)) is None:
+            raise DownloadError(f"what the server sent is not a table of {source.series}")
+        if old and new[1] < old[1]:
+            raise DownloadError(f"what the server sent ends on {new[1]}, before the file in the cache does")
+        if old and new[0] > old[0]:  # FRED serves only the last three years of some series; the reader joins files
+            earlier = Path(scratch, "earlier")
+            earlier.write_bytes(target.read_bytes())
+            earlier.replace(target.with_stem(f"{target.stem}-from-{old[0]}"))
+        staged.replace(target)
+    return new[1]

@@ -1,0 +1,1 @@
+"""Swap margin, today and over ten years, after Berends and King."""

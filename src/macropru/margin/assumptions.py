@@ -1,0 +1,67 @@
+"""How margin is set, and how rates and books are projected."""
+
+import datetime as dt
+import re
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import PlainValidator
+
+from macropru.core.quantities import INTEREST_RATE, Fraction
+from macropru.core.settings import Settings, items_of, one_of, whole_number
+from macropru.core.wording import name_key, quoted
+from macropru.margin.policies import POLICIES
+
+NORMAL, HISTORICAL, GRID = "normal", "historical", "grid"
+MARGIN_CONFIDENCE, MARGIN_DAYS = 0.997, 5  # the CME's, as in the paper
+BUFFER_CONFIDENCE, BUFFER_DAYS = 0.99, 5
+LOOKBACK_YEARS = 10
+PAPER_SHORT_RATE_CAP = 0.0025
+
+_CONFIDENCE = Fraction("99.7% or 0.997", largest_bare=1, lowest=0.5, highest=0.9999)
+
+
+def _date(written: object) -> dt.date:
+    """A quarter stands for its last day."""
+    text = str(written).strip()
+    if quarter := re.fullmatch(r"(\d{4})[ :-]?Q([1-4])", text.upper()):
+        return dt.date(int(quarter[1]), 3 * int(quarter[2]), 30 if quarter[2] in "23" else 31)
+    try:
+        return dt.datetime.fromisoformat(text).date()
+    except ValueError:
+        raise ValueError(f"{quoted(text)} is not a date. Write it like 2015-06-30 or 2015Q2") from None
+
+
+def _floor(written: object) -> float | None:
+    return None if name_key(str(written)) == "none" else INTEREST_RATE.parse(written)
+
+
+def _policies(written: object) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(one_of(POLICIES), items_of(written)))) or tuple(POLICIES)
+
+
+def _rows(written: object) -> tuple[int, ...]:
+    return tuple(map(whole_number(1, 10**9), items_of(written)))
+
+
+class Assumptions(Settings):
+    margin_model: Annotated[str, PlainValidator(one_of((NORMAL, HISTORICAL, GRID)))] = NORMAL
+    confidence: Annotated[float, PlainValidator(_CONFIDENCE.parse)] = MARGIN_CONFIDENCE
+    horizon: Annotated[int, PlainValidator(whole_number(1, 60))] = MARGIN_DAYS
+    cleared_since: Annotated[dt.date | None, PlainValidator(_date)] = None
+    curve: str | None = None
+    policy: Annotated[tuple[str, ...], PlainValidator(_policies)] = tuple(POLICIES)
+    paths: Annotated[int, PlainValidator(whole_number(2, 200_000))] = 10_000
+    years: Annotated[int, PlainValidator(whole_number(0, 30))] = 10
+    lags: Annotated[int, PlainValidator(whole_number(1, 8))] = 1
+    floor: Annotated[float | None, PlainValidator(_floor)] = 0.0
+    hold_short_rate: Annotated[dt.date | None, PlainValidator(_date)] = None
+    short_rate_cap: Annotated[float, PlainValidator(INTEREST_RATE.parse)] = PAPER_SHORT_RATE_CAP
+    explain: Annotated[tuple[int, ...], PlainValidator(_rows)] = ()
+    seed: Annotated[int, PlainValidator(whole_number(0, 2**63))] = 1
+
+    if TYPE_CHECKING:  # callers may write units, or None
+
+        def __init__(self, /, **settings: Any) -> None: ...
+
+    def record(self) -> dict[str, Any]:
+        return {key: str(value) if isinstance(value, dt.date) else value for key, value in self}

@@ -1,0 +1,94 @@
+"""The model that serves with no market data: what `macropru rebuild-model` estimated, on two dates."""
+
+import datetime as dt
+import json
+import re
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from macropru.core.arrays import Floats
+from macropru.core.curves import FED, Curves
+from macropru.core.dates import day_number
+from macropru.core.errors import refuse
+from macropru.core.market_data import MarketData
+from macropru.core.wording import listed
+from macropru.margin.assumptions import MARGIN_DAYS
+from macropru.margin.history import MATURITIES, YIELDS, lacking_series, quarterly_table, yield_changes
+from macropru.margin.ladder import ladder_times
+from macropru.margin.path_curves import spline_weights
+from macropru.margin.var import Var, fit_var
+
+FILE = "built_in_model.json"
+PAPER_DATE = dt.date(2014, 9, 30)
+_NODES = np.array([0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 25, 30])
+_DIGITS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class BuiltIn:
+    """`curves` runs from year to year through each one's mean yields, and ends on the model's own date."""
+
+    curves: Curves
+    var: Var
+    change_covariance: Floats
+
+    def covariance(self, days: int, times: Floats) -> Floats:
+        """Of −t Δy, the first term of exp(−t Δy) − 1. Variance is taken to grow in step with the days."""
+        weights = times[:, None] * np.column_stack([np.interp(times, _NODES, unit) for unit in np.eye(len(_NODES))])
+        return weights @ self.change_covariance @ weights.T * (days / MARGIN_DAYS)
+
+
+def models_as_text(market_data: MarketData) -> str:
+    """On the paper's date, and on the last day of the data."""
+    if lacking := ([] if FED in market_data.curves else ["the Fed's curve"]) + lacking_series(market_data):
+        raise refuse(f"lacks {listed(lacking)}", "Run `macropru fetch`.", "market_data")
+    fed = market_data.curves[FED]
+    dates = sorted({min(PAPER_DATE, fed.last_date), fed.last_date})
+    text = json.dumps({"format": 1, "models": [_estimate(market_data, fed.until(date)) for date in dates]}, indent=1)
+    return re.sub(r"\[\s+([^][{]+?)\s+\]", lambda row: f"[{' '.join(row[1].split())}]", text) + "\n"
+
+
+def _estimate(market_data: MarketData, curves: Curves) -> dict[str, Any]:
+    table = quarterly_table(market_data, curves, curves.last_date)
+    var = fit_var(table, curves[-1:].zero_yields(MATURITIES)[0], lags=1)
+    years = table.drop_nulls(YIELDS).group_by(year=pl.col("quarter").dt.year()).agg(pl.col(YIELDS).mean(), pl.len())
+    years = years.filter(len=4).sort("year")
+    changes, _ = yield_changes(curves, MARGIN_DAYS, _NODES)
+    return {
+        "date": str(curves.last_date),
+        "var": {name: _plain(value) for name, value in vars(var).items()},
+        "change_covariance": _plain(np.cov(changes.T)),
+        "years": years["year"].to_list(),
+        "mean_yields": years.select(YIELDS).to_numpy().round(4).tolist(),
+    }
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return [_plain(item) for item in value]
+    return float(f"{value:.{_DIGITS}g}") if isinstance(value, float) else value
+
+
+def built_in_model(as_of: dt.date | None) -> BuiltIn:
+    """The latest that knows nothing after `as_of`."""
+    models = json.loads(files("macropru.margin").joinpath(FILE).read_text(encoding="utf-8"))["models"]
+    if not (known := [model for model in models if as_of is None or model["date"] <= str(as_of)]):
+        cause = f"{as_of} is before the built-in model's first date, {models[0]['date']}"
+        raise refuse(cause, "Run `macropru fetch`, or give --market-data.", "as_of")
+    model = known[-1]
+    fields: dict[str, Any] = {
+        name: np.array(value) if isinstance(value, list) else value for name, value in model["var"].items()
+    }
+    var = Var(**fields)
+
+    today, times = day_number(dt.date.fromisoformat(model["date"])), ladder_times(0)
+    anchors = [*(day_number(dt.date(year, 7, 1)) for year in model["years"]), today]
+    days = np.append(np.arange(day_number(dt.date(model["years"][0], 1, 1)), today, 14), today)
+    means = np.vstack([model["mean_yields"], var.state[0, : len(YIELDS)]])
+    six = np.column_stack([np.interp(days, anchors, series) for series in means.T])
+    curves = Curves("the built-in model's curve", "USD", days, times, six @ spline_weights(times).T)
+    return BuiltIn(curves, var, np.array(model["change_covariance"]))

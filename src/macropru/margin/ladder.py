@@ -1,0 +1,50 @@
+"""Amounts by remaining maturity. Cell k of a ladder is k quarters from now, and its last cell ends a year."""
+
+import math
+
+import numpy as np
+
+from macropru.core.arrays import Floats
+
+QUARTER = 0.25
+LONGEST_NEW_SWAP = 30  # years
+
+
+def ladder_times(longest: float) -> Floats:
+    return np.arange(4 * max(math.ceil(longest), LONGEST_NEW_SWAP) + 1, dtype=np.float64) * QUARTER
+
+
+def spread_over_cells(times: Floats, amounts: Floats, cells: int) -> Floats:
+    """n × cells: each amount shared by the two cells around its time, so that its total and its mean time are kept."""
+    lower = np.minimum(times // QUARTER, cells - 2).astype(np.intp)
+    upper_share, rows = times / QUARTER - lower, np.arange(len(times))
+    ladder = np.zeros((len(times), cells))
+    ladder[rows, lower], ladder[rows, lower + 1] = amounts * (1 - upper_share), amounts * upper_share
+    return ladder
+
+
+def by_year(ladder: Floats) -> Floats:
+    """Sums over the maturities of each year. What matures within the quarter counts in the first."""
+    years: Floats = ladder[..., 1:].reshape(*ladder.shape[:-1], -1, 4).sum(axis=-1)
+    years[..., 0] += ladder[..., 0]
+    return years
+
+
+def a_quarter_later(ladder: Floats) -> Floats:
+    later = np.zeros_like(ladder)
+    later[..., 1:-1] = ladder[..., 2:]
+    return later
+
+
+def cash_flows(notional: Floats, coupon: Floats) -> Floats:
+    """Of receivers with these notionals and annual coupons. The floating leg is worth par: minus the notional, now."""
+    flows = notional + QUARTER * np.cumsum(coupon[..., ::-1], axis=-1)[..., ::-1]
+    flows[..., 0] = -notional[..., 1:].sum(axis=-1)
+    return flows
+
+
+def par_rates(discount: Floats) -> Floats:
+    """R(m) = (1 − d(m)) / (Σ d(k / 4) / 4) for each whole year m. The cells run along the last axis but one."""
+    annuity = QUARTER * np.cumsum(discount[..., 1:, :], axis=-2)[..., 3::4, :]
+    rates: Floats = (1 - discount[..., 4::4, :]) / annuity
+    return rates

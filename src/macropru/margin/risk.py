@@ -1,0 +1,95 @@
+"""The loss that a book exceeds only rarely over a few days, by the normal, historical or grid model.
+
+A change Δy in yields multiplies each present value by exp(−t Δy), whatever the curve. So a book's change in value
+is linear in its present values, and a few loadings on the principal components of those changes describe it.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from macropru.core.arrays import Floats, ratio
+from macropru.margin.ladder import QUARTER
+
+GRID_MATURITIES = 10
+EXACT, ENOUGH = 1e-7, 1e-3  # the smallest component kept, as a share of the first's size
+
+
+@dataclass(frozen=True, eq=False)
+class RiskModel:
+    """Each matrix is cells × R loadings.
+
+    on_values                a ladder of present values; None in the grid model
+    on_notional, on_coupon   ladders of notionals and annual coupons; the grid model only
+    scenarios                S × R, each past change in terms of the loadings; the historical model only
+    """
+
+    confidence: float
+    on_values: Floats | None = None
+    on_notional: Floats | None = None
+    on_coupon: Floats | None = None
+    scenarios: Floats | None = None
+
+    def loadings(self, values: Floats, notional: Floats, coupon: Floats) -> Floats:
+        if self.on_values is not None:
+            return values @ self.on_values
+        assert self.on_notional is not None and self.on_coupon is not None
+        return notional @ self.on_notional + coupon @ self.on_coupon
+
+    def loss(self, loadings: Floats) -> Floats:
+        """For books whose loadings run along the last axis."""
+        if self.scenarios is None:
+            loss: Floats = ndtri(self.confidence) * np.sqrt(np.vecdot(loadings, loadings))
+            return loss
+        return self.loss_among(loadings @ self.scenarios.T)
+
+    @property
+    def tail_count(self) -> int:
+        """How many of the worst past changes the historical quantile needs."""
+        assert self.scenarios is not None
+        return math.floor((len(self.scenarios) - 1) * (1 - self.confidence)) + 2
+
+    def loss_among(self, changes: Floats) -> Floats:
+        """The empirical quantile, from changes in value that include the worst `tail_count`. Never below zero."""
+        assert self.scenarios is not None
+        last, between = self.tail_count - 1, (len(self.scenarios) - 1) * (1 - self.confidence) % 1
+        worst = np.partition(changes, last)
+        loss: Floats = np.maximum(-((1 - between) * worst[..., :last].max(axis=-1) + between * worst[..., last]), 0)
+        return loss
+
+
+def _components(moments: Floats, smallest: float) -> tuple[Floats, Floats]:
+    """F with F Fᵀ = `moments`, and its left inverse. Scaling first keeps short maturities from being dropped."""
+    scale = np.sqrt(np.diagonal(moments))
+    sizes, vectors = np.linalg.eigh(ratio(moments, np.outer(scale, scale)))
+    kept = sizes > smallest**2 * max(sizes[-1], 1)
+    roots = np.sqrt(sizes[kept])
+    return scale[:, None] * vectors[:, kept] * roots, ratio(vectors[:, kept] / roots, scale[:, None])
+
+
+def normal_model(covariance: Floats, confidence: float, smallest: float) -> RiskModel:
+    """`covariance` is that of exp(−t Δy) − 1 at the ladder's times."""
+    return RiskModel(confidence, _components(covariance, smallest)[0])
+
+
+def historical_model(returns: Floats, confidence: float, smallest: float) -> RiskModel:
+    """`returns` is S × cells: exp(−t Δy) − 1 for each past change."""
+    factors, inverse = _components(returns.T @ returns / len(returns), smallest)
+    return RiskModel(confidence, factors, scenarios=returns @ inverse)
+
+
+def grid_model(normal: RiskModel, discount: Floats) -> RiskModel:
+    """The paper's: swaps are put on ten maturities, whose covariance stays as it is on today's curve.
+
+    A swap is shared between the two nearest maturities. Its value is linear in its rate, so sharing it between the
+    paper's ten rates in the same way changes nothing, and they drop out.
+    """
+    assert normal.on_values is not None
+    cells = np.arange(len(discount))
+    nodes = np.linspace(0, cells[-1], GRID_MATURITIES + 1).round().astype(int)
+    shares = np.column_stack([np.interp(cells, nodes, unit) for unit in np.eye(len(nodes))])
+    principal = discount[:, None] * normal.on_values
+    annuity = QUARTER * np.cumsum(principal, axis=0)
+    return replace(normal, on_values=None, on_notional=shares @ principal[nodes], on_coupon=shares @ annuity[nodes])
