@@ -14,10 +14,11 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/installed
+bench: .venv/installed-dev
 	$(BIN)/python benchmarks/stress.py
 	$(BIN)/python benchmarks/gamma.py
 	$(BIN)/python benchmarks/gamma_coverage.py
+	$(BIN)/python benchmarks/margin.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "macropru needs Python 3.11 or later: make PYTHON=python3.12")'

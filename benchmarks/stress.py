@@ -6,7 +6,6 @@ Each measurement runs in a process of its own, so that its peak memory is its ow
 """
 
 import json
-import resource
 import subprocess
 import sys
 import tempfile
@@ -14,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from timing import machine, timed
+from timing import machine, peak_gigabytes, timed
 
 import macropru as mp
 from macropru.core.classes import BUILT_IN_CLASSES
@@ -43,10 +42,6 @@ def write_system(folder: Path) -> dict[str, float]:
     equity = 0.1 * value.reshape(INSTITUTIONS, LINES_EACH).sum(axis=1)
     pl.DataFrame({"institution": names, "equity": equity}).write_csv(folder / "institutions.csv")
     return {}
-
-
-def peak_gigabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
 
 
 def measure_macropru(folder: Path) -> dict[str, float]:

@@ -72,4 +72,5 @@ def swap_user_tables() -> dict[str, pl.DataFrame]:
 
 def sample_swap_users() -> System:
     """Twenty stylised insurers with the swaps and collateral of the US industry in September 2014."""
-    return replace(read_system(**(SETTINGS | swap_user_tables())), name=INDUSTRY_FOLDER, sample=True)
+    tables: dict[str, Any] = swap_user_tables()
+    return replace(read_system(**tables, **SETTINGS), name=INDUSTRY_FOLDER, sample=True)

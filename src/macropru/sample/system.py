@@ -1,6 +1,7 @@
 """The sample as a system, and as files to edit."""
 
 from dataclasses import replace
+from typing import Any
 
 from macropru.core.system import System
 from macropru.inputs.system import read_system
@@ -35,8 +36,8 @@ def sample_system() -> System:
 
     The twenty largest also have the swaps of `sample_swap_users`.
     """
-    tables = sample_tables()
-    system = read_system(**(SETTINGS | tables))
+    tables: dict[str, Any] = sample_tables()
+    system = read_system(**tables, **SETTINGS)
     return replace(system, name="sample", sample=True, seed=SEED)
 
 
