@@ -56,6 +56,19 @@ def sample_gamma(sample_prices):
 
 
 @pytest.fixture(scope="session")
+def sample_margin():
+    return mp.project_margin(mp.sample_swap_users(), paths=200, cleared_since="2013-06-10")
+
+
+@pytest.fixture(autouse=True)
+def cache(monkeypatch, tmp_path_factory):
+    """No test sees the user's own cache."""
+    folder = tmp_path_factory.mktemp("home") / "cache"
+    monkeypatch.setenv("MACROPRU_CACHE", str(folder))
+    return folder
+
+
+@pytest.fixture(scope="session")
 def browser():
     names = (os.environ.get("MACROPRU_CHROMIUM", "chromium"), "chromium-browser")
     path = next(filter(None, map(shutil.which, names)), None)

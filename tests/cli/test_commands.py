@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from price_support import bars, in_zone, minutes
 from support import HOLDINGS, write_system
+from swap_support import AS_OF, book_of, market_tables, swap
 
 import macropru as mp
 from macropru.cli.options import by_symbol, entries
@@ -146,6 +147,11 @@ def test_the_files_of_init_give_the_demos_numbers_and_are_never_replaced(run, tm
     both = edited.merge(demo, on=["date", "firm"])
     assert len(both) == len(edited) > 500 and both["gamma_x"].tolist() == pytest.approx(both["gamma_y"].tolist())
 
+    assert run("margin", "mine", "--paths", "5").status == 0
+    assert run("margin", "mine/industry-2014", "--years", "0", "--cleared-since", "2013-06-10").status == 0
+    edited, demo = summary_in(tmp_path / "macropru-margin"), summary_in(tmp_path / "macropru-demo/margin")
+    assert edited["initial_margin"] == demo["initial_margin"] and edited["sample"] is True
+
     assert "in the way" in run("stress", "mine", "--out", "mine").err
     (tmp_path / "mine/holdings.csv").write_text("my work")
     assert run("init", "mine").status == 2
@@ -187,3 +193,24 @@ def test_gammas_flags_reach_the_model(run, tmp_path):
 
 def test_zones_may_be_given_for_all_and_by_symbol():
     assert by_symbol("tz", ["UTC,ZN=F=America/Chicago", "A=CET"]) == {"*": "UTC", "ZN=F": "America/Chicago", "A": "CET"}
+
+
+def test_margins_flags_reach_the_model(run, tmp_path):
+    (tmp_path / "market").mkdir()
+    for place, table in enumerate(market_tables()):
+        table.to_csv(tmp_path / f"market/{place}.csv")
+    swaps = [swap(fixed_rate=None), swap("pay", maturity=3)]
+    pd.DataFrame(swaps).to_csv(tmp_path / "swaps.csv", index=False)
+    settings = {"margin_model": "grid", "confidence": "99%", "horizon": 10, "cleared_since": "2020-01-01", "paths": 9}
+    settings |= {"policy": "run-off", "years": 2, "lags": 2, "floor": "-1%", "seed": 4, "explain": 2}
+    flags = [word for key, value in settings.items() for word in ("--" + key.replace("_", "-"), value)]
+    done = run("margin", "swaps.csv", "--market-data", "market", "--as-of", AS_OF, *flags)
+    expected = mp.project_margin(book_of(swaps), mp.read_market_data(tmp_path / "market"), **settings)
+    summary = summary_in(tmp_path / "macropru-margin")
+    assert (done.status, done.err) == (0, "") and summary["final_means"] == expected.summary["final_means"]
+    assert summary["run"]["settings"] == json.loads(json.dumps(expected.run["settings"]))
+
+    assert "1 institution with swaps of 200" in run("check", "swaps.csv").out
+    assert run("rebuild-model", "--market-data", "market").status == 0
+    models = json.loads((tmp_path / "macropru-model/built_in_model.json").read_text())["models"]
+    assert [model["date"] for model in models] == ["2014-09-30", "2020-12-31"]

@@ -137,3 +137,9 @@ def test_symbols_stay_text(browser, tmp_path):
     with opened(browser, mp.save(gamma_of(minutes(gammas=dict.fromkeys(HOSTILE, -0.5))), tmp_path)) as page:
         assert page.evaluate("window.hit") is None
         assert HOSTILE[2] in page.locator("#chart-indexes .legendtext").all_text_contents()
+
+
+def test_the_margin_report(browser, tmp_path, sample_margin):
+    with opened(browser, mp.save(sample_margin, tmp_path)) as page:
+        assert_readable(page, 19)
+        assert "2014-09-30" in page.locator(".subtitle").inner_text()

@@ -1,0 +1,137 @@
+"""`macropru fetch`, against a server on loopback that behaves as the publishers do. Its figures are made up."""
+
+import gzip
+import io
+import socket
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pandas as pd
+import pytest
+from support import write_system
+from swap_support import market_tables
+
+import macropru as mp
+from macropru.inputs.market import download
+from macropru.inputs.market.fetch import SOURCES
+
+GOOD = b"observation_date,BAA\n2020-01-01,4.5\n2020-02-01,\n2020-03-01,4.75\n"
+
+
+def published(path):
+    fed, fred, gdp = market_tables()
+    if path.endswith("feds200628.csv"):
+        return ('"Note: staff work."\n\n' + fed.assign(SVENY10=3.0).to_csv(na_rep="NA")).encode()
+    if path.endswith(".xls"):
+        content = io.BytesIO()
+        with pd.ExcelWriter(content) as book:
+            for sheet, premium in (("ACM Monthly", 9.0), ("ACM Daily", 0.5)):
+                pd.DataFrame({"DATE": ["30-Jun-2020"], "ACMTP10": [premium]}).to_excel(
+                    book, sheet_name=sheet, index=False
+                )
+        return content.getvalue()
+    name = path.rpartition("=")[2]
+    return (
+        (gdp if name == "GDPC1" else fred[[name if name in fred else "BAA"]].set_axis([name], axis=1)).to_csv().encode()
+    )
+
+
+class Publisher(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.requests.append(self.path)
+        script = self.server.for_baa if self.path.endswith("=BAA") else []
+        if script:
+            (script.pop(0) if len(script) > 1 else script[0])(self)
+        else:
+            self.answer(gzip.compress(published(self.path), 1), **{"Content-Encoding": "gzip"})
+
+    def answer(self, content, status=200, length=True, **headers):
+        self.send_response(status)
+        for name, value in ({"Content-Length": len(content)} if length else {}).items() | headers.items():
+            self.send_header(name, str(value))
+        self.end_headers()
+        self.wfile.write(content)
+
+    def log_message(self, *_):
+        pass
+
+
+def sends(content, **more):
+    return lambda request: request.answer(content, **more)
+
+
+@pytest.fixture
+def server(monkeypatch):
+    monkeypatch.setattr(download, "FIRST_PAUSE", 0.0)
+    for name in ("http_proxy", "https_proxy", "all_proxy", "no_proxy"):
+        monkeypatch.delenv(name, raising=False)
+        monkeypatch.delenv(name.upper(), raising=False)
+    with ThreadingHTTPServer(("127.0.0.1", 0), Publisher) as running:
+        running.requests, running.for_baa, running.url = [], [], f"http://127.0.0.1:{running.server_port}"
+        threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
+        yield running
+        running.shutdown()
+
+
+@pytest.fixture
+def only_baa(monkeypatch, cache):
+    monkeypatch.setattr("macropru.inputs.market.fetch.SOURCES", SOURCES[1:2])
+    cache.mkdir()
+    (cache / "BAA.csv").write_bytes(GOOD)
+
+
+def closed_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return f"http://127.0.0.1:{probe.getsockname()[1]}"
+
+
+def test_margin_runs_on_what_was_fetched(run, server, cache, tmp_path):
+    assert run("fetch", "--mirror", server.url).status == 0
+    assert sorted(file.name for file in cache.iterdir()) == sorted(source.file for source in SOURCES)
+    assert mp.read_market_data().series["ACMTP10"].dropna().tolist() == [0.005]
+
+    files = {"swaps.csv": "institution,side,notional,maturity\nA,pay,1,5\n", "system.toml": "as_of = 2020-06-30"}
+    arguments = "margin", write_system(tmp_path / "system", files), "--paths", "5"
+    assert "the Fed's zero curve of 2020-06-30" in run(*arguments).out
+    assert "the built-in model's curve" in run(*arguments, "--market-data", "built-in").out
+
+
+@pytest.mark.parametrize(
+    ("reply", "tries", "words"),
+    [
+        (sends(b"", status=403), 3, "answered 403"),
+        (sends(b"", status=404), 1, "answered 404"),
+        (sends(b"\n<!DOCTYPE html><html>Error</html>"), 1, "a web page"),
+        (sends(GOOD[:-3], length=False, **{"Content-Length": 999}), 3, "broke off"),
+        (sends(GOOD[:-2], length=False), 3, "in the middle of a row"),
+        (sends(GOOD[:36], length=False), 1, "before the file in the cache does"),
+        (sends(b"Too many requests, try later\n"), 1, "not a table of BAA"),
+        (sends(GOOD.replace(b"BAA", b"AAA")), 1, "not a table of BAA"),
+        (lambda request: time.sleep(0.5), 3, "too long"),
+    ],
+)
+def test_a_bad_answer_never_replaces_a_good_file(run, server, only_baa, cache, reply, tries, words):
+    server.for_baa = [reply]
+    done = run("fetch", "--mirror", server.url, "--timeout", "0.3" if words == "too long" else "30")
+    assert done.status == 1 and words in done.err and "up to 2020-03-01, is kept" in done.err
+    assert len(server.requests) == tries and [file.read_bytes() for file in cache.iterdir()] == [GOOD]
+
+
+def test_a_passing_fault_is_retried_and_a_shorter_series_keeps_the_years_before_it(run, server, only_baa):
+    server.for_baa = [sends(b"", status=503), sends(b"DATE,BAA\n2020-03-01,5\n2020-04-01,.\n2020-05-01,6\n")]
+    assert run("fetch", "--mirror", server.url).status == 0
+    assert mp.read_market_data().series["BAA"].tolist() == [0.045, 0.05, 0.06]
+
+
+def test_offline_it_says_what_to_save_and_where(run, server, cache):
+    done = run("fetch", "--mirror", closed_port())
+    assert done.status == 1 and str(cache) in done.err and list(cache.iterdir()) == []
+    assert all(f"{source.file} from {source.url}" in done.err for source in SOURCES)
+
+
+def test_a_proxy_is_used(run, server, only_baa, monkeypatch):
+    monkeypatch.setenv("HTTP_PROXY", server.url)
+    target = closed_port()
+    assert run("fetch", "--mirror", target).status == 0 and server.requests[0].startswith(target)

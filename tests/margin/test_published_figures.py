@@ -1,0 +1,99 @@
+"""Figures from outside the project. docs/validation.md lists them."""
+
+import datetime as dt
+import json
+import re
+from importlib.resources import files
+
+import numpy as np
+import pytest
+from support import by
+
+import macropru as mp
+from macropru.core.curves import Curves
+from macropru.core.dates import day_number
+from macropru.margin.built_in import FILE, PAPER_DATE, models_as_text
+from macropru.margin.ladder import ladder_times
+from macropru.margin.risk import EXACT, historical_model
+from macropru.margin.today import margin_rate_table
+from macropru.sample.swap_users import PAPER_ASSUMPTIONS, swap_user_tables
+
+TABLE_4 = [
+    [0.2, 0.9, 2.0, 3.2, 3.9],
+    [0.2, 0.9, 2.2, 3.6, 5.1],
+    [0.2, 0.9, 2.2, 4.1, 5.9],
+    [0.2, 0.9, 2.5, 4.8, 7.6],
+    [0.2, 0.9, 2.5, 4.9, 8.7],
+]
+
+
+@pytest.fixture(scope="module")
+def real(data):
+    return mp.read_market_data(data / "market")
+
+
+@pytest.fixture(scope="module")
+def industry():
+    """Every firm of the sample has the same mix, so their margins add up to that of one with all their swaps."""
+    swaps = swap_user_tables()["swaps"].to_pandas().assign(institution="industry")
+    return mp.read_system(swaps=swaps, as_of=PAPER_DATE, unit="million")
+
+
+def billions(result, policy, measure):
+    return result.summary["final_means"][policy][measure] / 1e3
+
+
+def test_the_industry_after_ten_years(real, industry):
+    result = mp.project_margin(industry, real, **PAPER_ASSUMPTIONS)
+    assert result.summary["funds_multiple"] == pytest.approx(1.071, abs=5e-4)
+    last = result.projection.query("institution == 'ALL' and quarter == 40").set_index(["policy", "measure"])
+    trial = {("constant-maturity", "variation_margin"): 3.2, ("constant-maturity", "cost"): 0.15}
+    trial |= {("duration-extension", "variation_margin"): 19, ("duration-extension", "cost"): 0.83}
+    for key, figure in trial.items():
+        rounding = 0.025 * figure
+        assert last.loc[key, "mean"] / 1e3 == pytest.approx(
+            figure, abs=3 * last.loc[key, "simulation_error"] / 1e3 + rounding
+        )
+
+    historical = mp.project_margin(industry, real, margin_model="historical", paths=2_000, **PAPER_ASSUMPTIONS)
+    for policy, figure in (("constant-maturity", 2.1), ("duration-extension", 19)):
+        assert billions(result, policy, "initial_margin") == pytest.approx(figure, rel=0.13)
+        assert billions(historical, policy, "initial_margin") == pytest.approx(figure, rel=0.06)
+
+
+def test_table_4_from_the_first_quarters_mean_curve(real):
+    fed, times = real.curves["fed"].until(PAPER_DATE), ladder_times(30)
+    first_quarter = fed.until(dt.date(2014, 3, 31))
+    mean = first_quarter[first_quarter.days >= day_number(dt.date(2014, 1, 1))].zero_yields(times).mean(axis=0)
+    yields = fed[fed.days >= day_number(dt.date(2004, 4, 1))].zero_yields(times)
+    model = historical_model(np.expm1(-times * (yields[5:] - yields[:-5])), 0.99, EXACT)
+    table = margin_rate_table(Curves("", "", np.zeros(1, int), times, mean[None]), model, model, len(times))
+    assert -100 * table["first_percentile"].to_numpy() == pytest.approx(np.ravel(TABLE_4), abs=0.9)
+
+
+def test_the_sample_has_the_notional_of_table_3_and_the_collateral_of_table_5():
+    result = mp.project_margin(mp.sample_swap_users(), years=0)
+    assert result.summary["notional"] == pytest.approx(705_229, abs=5) and len(result.book) == 20
+    paper = {"cash": 15, "government": 48, "agency": 20, "agency-mbs": 56, "foreign-government": 32}
+    ours = by(result.collateral_classes, "after_haircut")
+    assert {kind: ours[kind] / 1e3 for kind in paper} == pytest.approx(paper, abs=1)
+
+
+def numbers_in(value):
+    if isinstance(value, dict | list):
+        return [
+            number for item in (value.values() if isinstance(value, dict) else value) for number in numbers_in(item)
+        ]
+    return [float(re.sub(r"\D", "", value)) if isinstance(value, str) else value]  # dates too
+
+
+def test_the_built_in_model_is_what_its_command_estimates(real):
+    shipped = json.loads(files("macropru.margin").joinpath(FILE).read_text())
+    assert numbers_in(shipped) == pytest.approx(numbers_in(json.loads(models_as_text(real))), rel=1e-6)
+
+
+def test_the_built_in_model_is_close_to_the_data_that_it_came_from(real, industry):
+    full, built_in = (mp.project_margin(industry, data, paths=1_000, years=3).summary for data in (real, None))
+    for key in ("fair_value", "initial_margin", "dv01"):
+        assert built_in[key] == pytest.approx(full[key], rel=0.03)
+    assert built_in["final_means"]["run-off"] == pytest.approx(full["final_means"]["run-off"], rel=0.06)
