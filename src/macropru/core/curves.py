@@ -47,6 +47,12 @@ class Curves:
     def last_date(self) -> dt.date:
         return date_of(self.days[-1])
 
+    @property
+    def longest(self) -> float:
+        """The longest maturity that the last day's curve knows."""
+        fitted = self.svensson is not None and not np.isnan(self.svensson[-1, 0])
+        return float(self.maturities[fitted | ~np.isnan(self.yields[-1])][-1])
+
     def zero_yields(self, times: Floats) -> Floats:
         """D × times. A yield stays flat beyond the longest maturity."""
         from scipy.interpolate import CubicSpline

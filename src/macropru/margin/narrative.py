@@ -72,7 +72,7 @@ def on_paths(paths: Paths, market: Market) -> Iterator[str]:
 
 
 def on_book(book: Book, market: Market, assumptions: Assumptions, projected: bool) -> Iterator[str]:
-    longest, swaps = market.curves.maturities[-1], book.swaps
+    longest, swaps = market.curves.longest, book.swaps
     if beyond := swaps.filter(pl.col("maturity") > longest)["row"].n_unique():
         yield f"The yield is held flat beyond {longest:g} years, for {count(beyond, 'row')} of swaps."
     if not projected:
