@@ -102,6 +102,8 @@ def eiopa_curves(sheet: Sheet, findings: Findings) -> dict[str, Curves]:
     if row is None:
         return {}
     codes = {place: code for place, cell in enumerate(top[row]) if (code := _EIOPA_CODE.match(cell or ""))}
+    if min(codes) == 0:
+        raise refuse("the column of maturities is missing", "Give the workbook as EIOPA publishes it.", sheet.name)
     label = sheet.cells.to_series(min(codes) - 1)
     is_rate = label.cast(pl.Float64, strict=False).is_not_null()
     # The rows of parameters between the countries and the rates are blanked, so that rows keep their numbers.
