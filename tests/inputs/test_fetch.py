@@ -106,6 +106,8 @@ def test_margin_runs_on_what_was_fetched(run, server, cache, tmp_path):
         (sends(b"\n<!DOCTYPE html><html>Error</html>"), 1, "a web page"),
         (sends(GOOD[:-3], length=False, **{"Content-Length": 999}), 3, "broke off"),
         (sends(GOOD[:-2], length=False), 3, "in the middle of a row"),
+        (sends(GOOD[:-2]), 3, "in the middle of a row"),
+        (sends(GOOD[:36] + b"2020-04-01,5\n"), 1, "lacks 1 date"),
         (sends(GOOD[:36], length=False), 1, "before the file in the cache does"),
         (sends(b"Too many requests, try later\n"), 1, "not a table of BAA"),
         (sends(GOOD.replace(b"BAA", b"AAA")), 1, "not a table of BAA"),
@@ -135,3 +137,13 @@ def test_a_proxy_is_used(run, server, only_baa, monkeypatch):
     monkeypatch.setenv("HTTP_PROXY", server.url)
     target = closed_port()
     assert run("fetch", "--mirror", target).status == 0 and server.requests[0].startswith(target)
+
+
+def test_a_cache_with_no_curve_does_not_stop_margin(run, only_baa, tmp_path):
+    system = write_system(tmp_path / "system", {"swaps.csv": "institution,side,notional,maturity\nA,pay,1,5\n"})
+    assert "so the built-in model serves" in run("margin", system, "--paths", "5").out
+
+
+@pytest.mark.parametrize("flags", [("--timeout", "inf"), ("--mirror", "http://[127.0.0.1")])
+def test_impossible_flags_are_refused(run, flags):
+    assert run("fetch", "--mirror", closed_port(), *flags).status == 2

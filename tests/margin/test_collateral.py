@@ -51,3 +51,15 @@ def test_with_no_holdings_collateral_is_left_out():
         "Collateral is left out"
         in mp.project_margin(book_of([swap()]), market(), years=0).summary["left_out"]["collateral"]
     )
+
+
+def test_unknown_collateral_is_no_shortfall_and_the_finding_counts_who_is_short():
+    firms = [{"institution": "A"}, {"institution": "B", "cash": 0.1}, {"institution": "C"}]
+    holdings = [holding(kind="government", value=1000), holding(asset="M", kind="municipal", value=7)]
+    swaps = [swap(institution=name, fixed_rate=0.01) for name in "ABC"]
+    system = book_of(swaps, holdings=holdings, institutions=firms)
+    result = mp.project_margin(system, market(), paths=20, years=1)
+    assert result.collateral["chance_over_capacity"].tolist() == pytest.approx([0, 1, np.nan, 0], nan_ok=True)
+    assert "1 of 3 institutions could run short" in result.finding and mp.figures(result)
+    assert noted(result, "the collateral of C is not known") and noted(result, "Holdings of 7 are not collateral")
+    assert "1 of 3 institutions would be short today" in mp.project_margin(system, market(), years=0).finding

@@ -62,7 +62,18 @@ def test_the_built_in_model_is_the_latest_that_is_not_after_as_of():
     def run(as_of, **settings):
         return mp.project_margin(book_of(SWAPS, as_of), years=0, **settings)
 
-    assert run("2015-01-05").summary["curve_date"] == "2014-09-30" < run(None).summary["curve_date"]
-    assert noted(run("2015-01-05"), "97 days before") and noted(run(None), "this is the built-in model of")
+    assert run("2014-12-30").summary["curve_date"] == "2014-09-30" < run(None).summary["curve_date"]
+    assert noted(run("2014-12-30"), "91 days before") and noted(run(None), "this is the built-in model of")
     assert run(None, horizon=20).summary["initial_margin"] == pytest.approx(2 * run(None).summary["initial_margin"])
     assert "before the built-in model's first date" in refusal(run, "2010-01-04")
+
+
+def test_on_the_grid_no_institutions_margin_depends_on_anothers_book():
+    own = [swap(maturity=4), swap("pay", 200, 2), swap(maturity=34)]
+    alone, beside = (today(swaps, margin_model="grid") for swaps in (own, [*own, swap(maturity=50, institution="B")]))
+    assert beside.book["initial_margin"][0] == pytest.approx(alone.book["initial_margin"][0], rel=1e-6)
+
+
+def test_the_built_in_model_knows_each_years_end():
+    year_end, later = (mp.project_margin(book_of([swap()], day), years=0) for day in ("2024-12-31", "2025-06-30"))
+    assert year_end.summary["curve_date"] == "2024-12-31" and "built-in curve of 2024-12-31" in later.finding

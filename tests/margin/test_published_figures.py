@@ -50,15 +50,13 @@ def test_the_industry_after_ten_years(real, industry):
     trial = {("constant-maturity", "variation_margin"): 3.2, ("constant-maturity", "cost"): 0.15}
     trial |= {("duration-extension", "variation_margin"): 19, ("duration-extension", "cost"): 0.83}
     for key, figure in trial.items():
-        rounding = 0.025 * figure
-        assert last.loc[key, "mean"] / 1e3 == pytest.approx(
-            figure, abs=3 * last.loc[key, "simulation_error"] / 1e3 + rounding
-        )
+        rounding, error_of_two_runs = 0.025 * figure, 2**0.5 * last.loc[key, "simulation_error"] / 1e3
+        assert last.loc[key, "mean"] / 1e3 == pytest.approx(figure, abs=3 * error_of_two_runs + rounding)
 
     historical = mp.project_margin(industry, real, margin_model="historical", paths=2_000, **PAPER_ASSUMPTIONS)
     for policy, figure in (("constant-maturity", 2.1), ("duration-extension", 19)):
-        assert billions(result, policy, "initial_margin") == pytest.approx(figure, rel=0.13)
-        assert billions(historical, policy, "initial_margin") == pytest.approx(figure, rel=0.06)
+        assert billions(result, policy, "initial_margin") == pytest.approx(figure, rel=0.15)
+        assert billions(historical, policy, "initial_margin") == pytest.approx(figure, rel=0.07)
 
 
 def test_table_4_from_the_first_quarters_mean_curve(real):

@@ -120,6 +120,32 @@ def test_a_few_buckets_keep_their_notional_and_mean(rows, mean):
     )
 
 
+def test_no_notional_leaves_its_bucket():
+    rows = [bucket(1, 2, 990), bucket(7, 10, 1), bucket(25, 30, 9)]
+    swaps = today(rows).swaps.groupby("row")
+    assert swaps["notional"].sum().tolist() == pytest.approx([990, 1, 9])
+    assert swaps["maturity"].agg(["min", "max"]).to_numpy().tolist() == [[1, 2], [7, 10], [25, 30]]
+
+
+def test_a_guess_at_the_age_of_trades_is_owned_up_to():
+    result = today([swap(maturity=25, fixed_rate=0.01)], cleared_since="2020-06-01")
+    assert noted(result, "takes 100% of them") and noted(result, "the age of trades of 100 is a guess")
+    assert noted(today([swap(fixed_rate=None)]), "is a guess")
+    assert not noted(today([bucket(0, 30, 1, fixed_rate=None), swap()]), "is a guess")
+
+
+def test_a_swap_at_par_is_worth_exactly_nothing_and_terms_may_be_months():
+    result = today([swap(notional=1e8, fixed_rate=None, start="2022-06-30"), swap(maturity="6M", institution="B")])
+    assert result.book["variation_margin"][0] == 0 and result.swaps["maturity"].tolist() == [10, 0.5]
+
+
+def test_a_series_that_ends_early_is_named():
+    fed, fred, gdp = market_tables()
+    system = book_of([swap()])
+    stale = mp.project_margin(system, mp.read_market_data(fed, fred, gdp[:"2015"]), paths=5, years=1)
+    assert noted(stale, "GDPC1 ends in 2015") and not noted(mp.project_margin(system, market(), paths=5), " ends in ")
+
+
 def test_nothing_dated_after_as_of_is_used():
     cut = mp.read_market_data(*(table.loc[:AS_OF] for table in market_tables()))
     system = book_of([swap(fixed_rate=None), swap("pay", maturity=3)])

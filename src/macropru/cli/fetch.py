@@ -1,3 +1,4 @@
+import datetime as dt
 from typing import Annotated
 
 import typer
@@ -5,9 +6,11 @@ import typer
 from macropru.cli.options import option
 from macropru.core.wording import count, printable
 
+_LONG_AGO = 366  # days
+
 
 def fetch(
-    timeout: Annotated[float, typer.Option(metavar="SECONDS", min=0.01, help="To wait for a server.")] = 30,
+    timeout: Annotated[float, typer.Option(metavar="SECONDS", min=0.01, max=3600, help="To wait for a server.")] = 30,
     retries: Annotated[int, typer.Option(metavar="N", min=0, max=10, help="After a first try that fails.")] = 2,
     mirror: Annotated[str | None, option("URL", "A server that stands in for all the publishers.")] = None,
 ) -> None:
@@ -37,7 +40,9 @@ def fetch(
 
     for file in files:
         if not file.failure:
-            typer.echo(f"{file.source.file}: up to {file.last_date}")
+            old = file.last_date is not None and (dt.date.today() - file.last_date).days > _LONG_AGO
+            warning = ". Warning: that is long ago, so the file may be cut short." if old else ""
+            typer.echo(f"{file.source.file}: up to {file.last_date}{warning}")
     if not (failed := [file for file in files if file.failure]):
         typer.echo(f"Saved in {folder}")
         return

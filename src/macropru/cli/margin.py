@@ -49,7 +49,8 @@ def margin(
     from macropru.report.layouts import page_of
     from macropru.report.terminal import show
 
-    if market_data is None and cache_is_filled():
+    cached = market_data is None and cache_is_filled()
+    if cached:
         market_data = cache_folder()
         typer.echo(f"Market data: {market_data}")
     with working(context, "Projecting margin"):
@@ -59,6 +60,9 @@ def margin(
         markets = None
         if market_data is not None and (str(market_data) != _BUILT_IN or market_data.exists()):
             markets = mp.read_market_data(market_data, decimal=decimal, date_order=date_order)
+        if cached and markets is not None and not markets.curves:
+            typer.echo("The cache holds no yield curve, so the built-in model serves.")
+            markets = None
         result = mp.project_margin(
             swaps,
             markets,

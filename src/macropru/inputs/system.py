@@ -69,6 +69,7 @@ def read_system(
     for table in ("institutions", "holdings") if "holdings" in sources or "swaps" not in sources else ():
         if table not in sources:
             mend = f"Add {table}.csv, or a sheet of that name. `macropru init DIR` writes an example."
+            mend += "" if sources else " A swap book alone needs only swaps.csv, or a sheet named swaps."
             cause = f"the table {table} is missing"
             findings.problems.append(Problem(cause, mend if place else f"Pass {table}=.", str(place or "")))
 

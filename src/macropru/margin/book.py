@@ -13,7 +13,7 @@ from macropru.core.errors import InputError, Problem, refuse
 from macropru.core.system import System
 from macropru.core.wording import count, name_key
 from macropru.margin.buckets import spread_buckets
-from macropru.margin.ladder import QUARTER, ladder_times
+from macropru.margin.ladder import cells_around, ladder_times
 from macropru.margin.policies import PAY, RECEIVE
 
 ALL = "ALL"
@@ -25,7 +25,7 @@ class Book:
     """A `holder` is a row of `holders`, the institutions that have swaps; `account_id` is a row of `accounts`.
 
     swaps     holder, account_id, receives, notional, maturity, wait (years until it starts), start, fixed_rate,
-              file, row; and once terms are settled, rate_from and margined
+              is_trade (not a bucket), file, row; and once terms are settled, rate_from and margined
     accounts  holder, account
     holders   institution_id, institution
     """
@@ -48,11 +48,10 @@ class Book:
     def ladders(self, amounts: Floats, at: str = "maturity") -> Floats:
         """Accounts × sides × cells: an amount for each swap, shared by the two cells around its time `at`."""
         shape = (self.accounts.height, 2, len(self.times))
-        place = self.column(at) / QUARTER
-        lower = np.minimum(place, shape[2] - 2).astype(np.intp)
+        lower, upper_share = cells_around(self.column(at), shape[2])
         side = np.where(self.swaps["receives"].to_numpy(), RECEIVE, PAY)
         cell = np.ravel_multi_index((self.swaps["account_id"].to_numpy(), side, lower), shape)
-        parts = np.concatenate([amounts * (1 - place + lower), amounts * (place - lower)])
+        parts = np.concatenate([amounts * (1 - upper_share), amounts * upper_share])
         return total_by(np.append(cell, cell + 1), parts, int(np.prod(shape))).reshape(shape)
 
 
@@ -74,6 +73,7 @@ def book_on(system: System, as_of: dt.date, notes: list[str]) -> Book:
     swaps = swaps.with_columns(
         maturity=pl.coalesce("maturity_years", years_until(pl.col("maturity_date"), as_of), narrow),
         wait=years_until(pl.col("start"), as_of).clip(lower_bound=0).fill_null(0),
+        is_trade=pl.col("maturity_from").is_null() & pl.col("maturity_to").is_null(),
     )
     # The 30th and the 31st of a month are one day on a 30E/360 count.
     swaps = swaps.with_columns(
@@ -90,7 +90,7 @@ def book_on(system: System, as_of: dt.date, notes: list[str]) -> Book:
     if (buckets := swaps.filter(pl.col("maturity").is_null())).height:
         swaps = pl.concat([swaps.drop_nulls("maturity"), spread_buckets(buckets)]).sort("row", maintain_order=True)
         notes.append(
-            "Maturity buckets were spread over quarters by a beta distribution, for each institution and side."
+            "Within each maturity bucket, notional follows a beta distribution fitted to its institution and side."
         )
     return _with_accounts(swaps, system)
 
@@ -119,5 +119,5 @@ def _with_accounts(swaps: pl.DataFrame, system: System) -> Book:
     swaps = swaps.with_columns(holder=pl.col("institution_id").rank("dense") - 1, account=names.replace(spelling))
     accounts = swaps.select("holder", "account").unique().sort("holder", "account")
     swaps = swaps.join(accounts.with_row_index("account_id"), on=accounts.columns, maintain_order="left")
-    kept = ("holder", "account_id", "receives", "notional", "maturity", "wait", "start", "fixed_rate", "file", "row")
-    return Book(swaps.select(kept), accounts, holders)
+    terms = ("receives", "notional", "maturity", "wait", "start", "fixed_rate")
+    return Book(swaps.select("holder", "account_id", *terms, "is_trade", "file", "row"), accounts, holders)

@@ -9,12 +9,13 @@ from macropru.core.arrays import Floats
 from macropru.margin.ladder import LONGEST_NEW_SWAP, QUARTER
 
 _REACH = 2.0  # in logs, from the estimate by moments
+_EVEN = 1e-9
 
 
 def spread_buckets(buckets: pl.DataFrame) -> pl.DataFrame:
     """A row for each bucket and quarter, with `maturity`. One distribution serves an institution's side.
 
-    Each bucket takes the slice of it that its place in the order gives, and so keeps its notional, rate and account.
+    It gives the shape within each bucket, which keeps its notional, rate and account between its own maturities.
     """
     parts = buckets.partition_by("institution_id", "receives", maintain_order=True)
     return pl.concat(_spread(part) for part in parts)
@@ -23,15 +24,14 @@ def spread_buckets(buckets: pl.DataFrame) -> pl.DataFrame:
 def fit_beta(low: Floats, high: Floats, weight: Floats) -> Floats:
     """α and β by maximum likelihood, for shares of notional in buckets on 0 to 1.
 
-    Under three buckets the likelihood has no peak. Then, or if it is not found, they match the mean and variance
-    that notional would have if it were even within each bucket.
+    Under three buckets the likelihood has no peak. Then, or if it is not found, they are 1 and 1, which is even.
     """
-    middle = (low + high) / 2
+    middle, even = (low + high) / 2, np.ones(2)
+    if len(np.unique(middle)) < 3:
+        return even
     mean = weight @ middle
     variance = weight @ ((middle - mean) ** 2 + (high - low) ** 2 / 12)
-    by_moments: Floats = np.array([mean, 1 - mean]) * (mean * (1 - mean) / variance - 1)
-    if len(np.unique(middle)) < 3:
-        return by_moments
+    by_moments = np.array([mean, 1 - mean]) * (mean * (1 - mean) / variance - 1)
 
     def cost(logs: Floats) -> float:
         alpha, beta = np.exp(logs)
@@ -40,24 +40,20 @@ def fit_beta(low: Floats, high: Floats, weight: Floats) -> Floats:
     start = np.log(by_moments)
     found = minimize(cost, start, method="Nelder-Mead", bounds=[(x - _REACH, x + _REACH) for x in start], tol=1e-8)
     inside = np.abs(found.x - start).max() < 0.99 * _REACH
-    return np.exp(found.x) if found.success and inside else by_moments
+    return np.exp(found.x) if found.success and inside else even
 
 
 def _spread(buckets: pl.DataFrame) -> pl.DataFrame:
     low = buckets["maturity_from"].fill_null(0).to_numpy()
     longest = float(np.ceil(np.nanmax([LONGEST_NEW_SWAP, *buckets["maturity_to"].to_numpy(), *(low + 1)])))
     high, notional = buckets["maturity_to"].fill_null(longest).to_numpy(), buckets["notional"].to_numpy()
-    middle, weight = (low + high) / 2 / longest, notional / notional.sum()
 
-    alpha, beta = fit_beta(low / longest, high / longest, weight)
+    alpha, beta = fit_beta(low / longest, high / longest, notional / notional.sum())
     maturities = np.arange(1, 4 * longest + 1) * QUARTER
     edges = np.concatenate([[0], maturities[:-1] + QUARTER / 2, [longest]]) / longest
-    cumulative = betainc(alpha, beta, edges)
-    _, place = np.unique(middle, return_inverse=True)
-    share = np.bincount(place, weight)
-    ends = np.cumsum(share)[place, None]
-    overlap = np.diff(np.clip(cumulative, ends - share[place, None], ends), axis=1)
-    overlap[overlap < 1e-12 * share[place, None]] = 0
-    bucket, cell = np.nonzero(overlap)
-    amounts = notional[:, None] * overlap / overlap.sum(axis=1, keepdims=True)
+    within = np.clip(edges, low[:, None] / longest, high[:, None] / longest)
+    # Far out in the beta's tail, where it has no mass to give a shape, a bucket is even.
+    shape = np.diff(betainc(alpha, beta, within), axis=1) + _EVEN * np.diff(within, axis=1)
+    bucket, cell = np.nonzero(shape > 0)
+    amounts = notional[:, None] * shape / shape.sum(axis=1, keepdims=True)
     return buckets[bucket].with_columns(maturity=maturities[cell], notional=amounts[bucket, cell])

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import json
-import re
 from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
@@ -43,13 +42,14 @@ class BuiltIn:
 
 
 def models_as_text(market_data: MarketData) -> str:
-    """On the paper's date, and on the last day of the data."""
+    """On the paper's date, at each year's end since, and on the last day of the data."""
     if lacking := ([] if FED in market_data.curves else ["the Fed's curve"]) + lacking_series(market_data):
         raise refuse(f"lacks {listed(lacking)}", "Run `macropru fetch`.", "market_data")
     fed = market_data.curves[FED]
-    dates = sorted({min(PAPER_DATE, fed.last_date), fed.last_date})
-    text = json.dumps({"format": 1, "models": [_estimate(market_data, fed.until(date)) for date in dates]}, indent=1)
-    return re.sub(r"\[\s+([^][{]+?)\s+\]", lambda row: f"[{' '.join(row[1].split())}]", text) + "\n"
+    year_ends = (dt.date(year, 12, 31) for year in range(PAPER_DATE.year, fed.last_date.year))
+    dates = sorted({min(PAPER_DATE, fed.last_date), *year_ends, fed.last_date})
+    lines = ",\n".join(json.dumps(_estimate(market_data, fed.until(date))) for date in dates)
+    return f'{{"format": 1, "models": [\n{lines}\n]}}\n'
 
 
 def _estimate(market_data: MarketData, curves: Curves) -> dict[str, Any]:

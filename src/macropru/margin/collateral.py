@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from macropru.core.arrays import Floats, total_by
-from macropru.core.classes import CASH
+from macropru.core.classes import CASH, UNCLASSIFIED
 from macropru.core.system import System
 from macropru.core.wording import listed, warning
 from macropru.margin.book import ALL, Book
@@ -36,13 +36,12 @@ def collateral_tables(system: System, book: Book, notes: list[str]) -> tuple[pl.
     cash, is_cash = tables.institutions["cash"].gather(ids), (markets["class"] == CASH).to_numpy()
     if both := names.filter((held[:, is_cash].sum(axis=1) > 0) & (cash.fill_null(0) > 0).to_numpy()).to_list():
         notes.append(f"The cash of {listed(both)} is the institutions table's plus the class cash in the holdings.")
-    unknown = (held.sum(axis=1) == 0) & cash.is_null().to_numpy()
+    unknown = (held[:, (markets["class"] != UNCLASSIFIED).to_numpy()].sum(axis=1) == 0) & cash.is_null().to_numpy()
     if unknown.all():
         return None
     if unknown.any():
-        notes.append(
-            warning(f"no holdings or cash are given for {listed(names.filter(unknown).to_list())}, so no collateral.")
-        )
+        lacking = listed(names.filter(unknown).to_list())
+        notes.append(warning(f"the collateral of {lacking} is not known: give cash, or holdings with classes."))
     held[:, is_cash] += cash.fill_null(0).to_numpy()[:, None]
 
     worth = (held - pledged) * (1 - markets["haircut"].fill_null(1).to_numpy())
@@ -66,6 +65,10 @@ def collateral_tables(system: System, book: Book, notes: list[str]) -> tuple[pl.
     )
     by_institution = {
         "institution": [*names, ALL],
-        **{name: np.append(own, own.sum()) for name, own in amounts.items()},
+        **{name: np.append(np.where(unknown, np.nan, own), own.sum()) for name, own in amounts.items()},
     }
-    return pl.DataFrame(by_institution), by_class.filter(pl.col("holdings") > 0, pl.col("haircut").is_not_null())
+    by_class = by_class.filter(pl.col("holdings") > 0)
+    if (ineligible := by_class.filter(pl.col("haircut").is_null())).height:
+        amount, classes = system.money.short(float(ineligible["holdings"].sum())), listed([*ineligible["class"]])
+        notes.append(f"Holdings of {amount} are not collateral, since their classes have no haircut: {classes}.")
+    return pl.DataFrame(by_institution, nan_to_null=True), by_class.drop_nulls("haircut")

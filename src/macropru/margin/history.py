@@ -17,6 +17,7 @@ VARIABLES = [*YIELDS, "baa", "growth", "inflation"]
 FIRST_YEAR = 1986  # the Fed's curve has thirty years from then
 _SERIES = {"baa": ("BAA", "DBAA"), "growth": ("GDPC1",), "inflation": ("PCEPI",)}
 _LONGEST_HOLIDAY = 7  # days
+_QUARTERS_TO_PUBLISH = 3
 _QUARTER = pl.col("date").dt.truncate("1q")
 
 
@@ -48,6 +49,13 @@ def quarterly_table(market_data: MarketData, curves: Curves, as_of: dt.date) -> 
     levels = pl.col("growth", "inflation")
     table = table.with_columns(pl.when(levels > 0).then(levels).log().diff() * 4)
     return table if "funds" in table else table.with_columns(funds=pl.lit(None, pl.Float64))
+
+
+def stale_series(table: pl.DataFrame) -> dict[str, int]:
+    """The year in which each series ends that lacks more than the last few quarters."""
+    ends = {names[0]: table.drop_nulls(variable)["quarter"] for variable, names in _SERIES.items()}
+    recent = table["quarter"].tail(_QUARTERS_TO_PUBLISH + 1)[0]
+    return {name: quarters[-1].year for name, quarters in ends.items() if len(quarters) and quarters[-1] < recent}
 
 
 def yield_changes(curves: Curves, days: int, times: Floats) -> tuple[Floats, dt.date]:

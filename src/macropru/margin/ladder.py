@@ -4,23 +4,34 @@ import math
 
 import numpy as np
 
-from macropru.core.arrays import Floats
+from macropru.core.arrays import Floats, Ids
 
 QUARTER = 0.25
 LONGEST_NEW_SWAP = 30  # years
+_ROUNDING = 1e-11
 
 
 def ladder_times(longest: float) -> Floats:
     return np.arange(4 * max(math.ceil(longest), LONGEST_NEW_SWAP) + 1, dtype=np.float64) * QUARTER
 
 
-def spread_over_cells(times: Floats, amounts: Floats, cells: int) -> Floats:
-    """n × cells: each amount shared by the two cells around its time, so that its total and its mean time are kept."""
+def cells_around(times: Floats, cells: int) -> tuple[Ids, Floats]:
+    """The cell before each time, and the share of an amount that the next must take to keep its mean time."""
     lower = np.minimum(times // QUARTER, cells - 2).astype(np.intp)
-    upper_share, rows = times / QUARTER - lower, np.arange(len(times))
+    return lower, times / QUARTER - lower
+
+
+def spread_over_cells(times: Floats, amounts: Floats, cells: int) -> Floats:
+    """n × cells: each amount shared by the two cells around its time."""
+    (lower, upper_share), rows = cells_around(times, cells), np.arange(len(times))
     ladder = np.zeros((len(times), cells))
     ladder[rows, lower], ladder[rows, lower + 1] = amounts * (1 - upper_share), amounts * upper_share
     return ladder
+
+
+def without_noise(values: Floats, notional: Floats | float) -> Floats:
+    """A swap at par is worth nothing, and not what is left of rounding its legs."""
+    return np.where(np.abs(values) > _ROUNDING * notional, values, 0.0)
 
 
 def by_year(ladder: Floats) -> Floats:

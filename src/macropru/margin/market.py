@@ -12,13 +12,14 @@ from macropru.core.errors import refuse
 from macropru.core.market_data import MarketData
 from macropru.core.wording import listed, name_key, quoted, suggest, warning
 from macropru.margin.assumptions import GRID, HISTORICAL, LOOKBACK_YEARS, MARGIN_DAYS, Assumptions
-from macropru.margin.built_in import BuiltIn, built_in_model
-from macropru.margin.history import MATURITIES, lacking_series, quarterly_table, yield_changes
+from macropru.margin.built_in import PAPER_DATE, BuiltIn, built_in_model
+from macropru.margin.history import MATURITIES, lacking_series, quarterly_table, stale_series, yield_changes
 from macropru.margin.risk import RiskModel, grid_model, historical_model, normal_model
 from macropru.margin.var import Var, fit_var
 
-_FRESH, _STALE = 7, 100  # days by which a curve may precede as_of: unremarked, and at all
+_FRESH, STALE = 7, 100  # days by which a curve may precede as_of: unremarked, and at all
 _LEAST_CHANGES = 100
+_OR_BUILT_IN = "Or use the built-in model: --market-data built-in."
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,10 @@ class Market:
     built_in: BuiltIn | None
     var: Var | None
     no_projection: str = ""
+
+    @property
+    def curve_age(self) -> int:
+        return (self.as_of - self.curves.last_date).days
 
 
 def choose_market(
@@ -54,14 +59,24 @@ def choose_market(
         return Market(as_of, curves, built_in, None, "--years is 0.")
     if market_data is None:
         return Market(as_of, curves, built_in, built_in.var if built_in else None)
-    if name != FED or (lacking := lacking_series(market_data)):
-        needed = "the Fed's curve" if name != FED else listed(lacking)
-        return Market(as_of, curves, None, None, f"The VAR needs {needed}, which `macropru fetch` gets.")
+    if reason := _why_no_var(market_data, name):
+        return Market(as_of, curves, None, None, reason)
     table = quarterly_table(market_data, curves, as_of)
+    for series, end in stale_series(table).items():
+        notes.append(warning(f"{series} ends in {end}, so the VAR's history and its starting state end there too."))
     var = fit_var(table, curves[-1:].zero_yields(MATURITIES)[0], assumptions.lags)
     if not table["funds"].count():
         notes.append(f"With no FEDFUNDS, the funds rate is the paper's {var.funds_multiple} times the short yield.")
     return Market(as_of, curves, None, var)
+
+
+def _why_no_var(market_data: MarketData, curve: str) -> str:
+    if market_data.curves[curve].currency != "USD":
+        return "The VAR models US rates only."
+    if curve != FED and FED in market_data.curves:
+        return "The VAR needs the Fed's curve, which --curve fed picks for a date that it covers."
+    lacking = ([] if curve == FED else ["the Fed's curve"]) + lacking_series(market_data)
+    return f"The VAR needs {listed(lacking)}, which `macropru fetch` gets. {_OR_BUILT_IN}" if lacking else ""
 
 
 def _built_in(as_of: dt.date | None, assumptions: Assumptions, notes: list[str]) -> BuiltIn:
@@ -81,7 +96,7 @@ def _built_in(as_of: dt.date | None, assumptions: Assumptions, notes: list[str])
 def _curves_on(market_data: MarketData, as_of: dt.date | None, currency: str, choice: str | None) -> tuple[str, Curves]:
     every = market_data.curves
     if not every:
-        mend = "Add the Fed's feds200628.csv, the Treasury's par yields or EIOPA's workbook."
+        mend = f"Add the Fed's feds200628.csv, the Treasury's par yields or EIOPA's workbook. {_OR_BUILT_IN}"
         raise refuse("holds no yield curve", mend, "market_data")
     if choice is None:
         names = [name for name in every if every[name].currency == (currency or "USD")] or [*every][:1]
@@ -92,7 +107,7 @@ def _curves_on(market_data: MarketData, as_of: dt.date | None, currency: str, ch
         return names[0], every[names[0]]
 
     known = {name: curves for name in names if len((curves := every[name].until(as_of)).days)}
-    for most in (_FRESH, _STALE):
+    for most in (_FRESH, STALE):
         if name := next((name for name in known if (as_of - known[name].last_date).days <= most), None):
             return name, known[name]
     spans = listed(
@@ -141,7 +156,11 @@ class RiskModels:
     def _stand_in(self) -> BuiltIn:
         if self._market.built_in:
             return self._market.built_in
+        text = f"{self._market.curves.title} has too short a history to set margin"
+        if self._market.as_of < PAPER_DATE:
+            raise refuse(text, f"Give {_LEAST_CHANGES} days of curves before {self._market.as_of}.", "market_data")
         model = built_in_model(self._market.as_of)
-        text = f"{self._market.curves.title} has too short a history to set margin, which rests on the built-in model's"
-        self._notes.append(warning(f"{text} US yields up to {model.curves.last_date}."))
+        self._notes.append(
+            warning(f"{text}, which rests on the built-in model's US yields up to {model.curves.last_date}.")
+        )
         return model

@@ -3,20 +3,23 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from macropru.core.money import Money
 from macropru.core.wording import count, listed, percent, warning
-from macropru.margin.assumptions import Assumptions
+from macropru.margin.assumptions import GRID, Assumptions
 from macropru.margin.book import ALL, Book
 from macropru.margin.ladder import a_quarter_later, by_year
-from macropru.margin.market import Market
+from macropru.margin.market import STALE, Market
 from macropru.margin.plans import ladders_of
 from macropru.margin.policies import CONSTANT_MATURITY, trades_under
+from macropru.margin.risk import GRID_STEP
 from macropru.margin.simulation import Paths
 
 LIKELY_ENOUGH = 0.01  # the chance of outrunning collateral from which an institution is counted
 _MANY_STUCK, _SOME_CLOSED, _MUCH_CLOSED = 0.25, 0.001, 0.1
+_FAR_BELOW_ZERO = -0.02
 
 
 def headline(tables: dict[str, pl.DataFrame], market: Market) -> dict[str, Any]:
@@ -42,7 +45,7 @@ def headline(tables: dict[str, pl.DataFrame], market: Market) -> dict[str, Any]:
     }
 
 
-def finding(figures: dict[str, Any], tables: dict[str, pl.DataFrame], money: Money, years: int) -> str:
+def finding(figures: dict[str, Any], tables: dict[str, pl.DataFrame], market: Market, money: Money, years: int) -> str:
     posted = f"{money.short(figures['posted_margin'])} of" if figures["posted_margin"] else "no"
     text = (
         f"Swaps of {money.short(figures['notional'])} take {money.short(figures['initial_margin'])} of initial margin "
@@ -56,7 +59,16 @@ def finding(figures: dict[str, Any], tables: dict[str, pl.DataFrame], money: Mon
         )
     if "collateral_capacity" in figures:
         text += f", against collateral of {money.short(figures['collateral_capacity'])}"
-    return text + "."
+    text += "."
+    if (holders := tables["book"].height) > 1 and "collateral" in tables:
+        short, when = figures.get("institutions_at_risk"), "could run short"
+        if short is None:
+            short, when = len(_short_today(tables["collateral"])), "would be short today"
+        if short:
+            text += f" But collateral is not shared, and {short:,} of {count(holders, 'institution')} {when}."
+    if figures["built_in_model"] and market.curve_age > STALE:
+        text += f" This rests on the built-in curve of {figures['curve_date']}."
+    return text
 
 
 def on_paths(paths: Paths, market: Market) -> Iterator[str]:
@@ -69,12 +81,18 @@ def on_paths(paths: Paths, market: Market) -> Iterator[str]:
         "were replaced."
     )
     yield warning(f"{note} The bounds shape the result.") if paths.paths_replaced > _MANY_STUCK * drawn else note
+    if (lowest := float(np.quantile(paths.values[:, -1, 0], 0.01))) < _FAR_BELOW_ZERO:
+        yield warning(f"on one path in a hundred the short yield ends below {percent(lowest)}. Consider a --floor.")
 
 
 def on_book(book: Book, market: Market, assumptions: Assumptions, projected: bool) -> Iterator[str]:
     longest, swaps = market.curves.longest, book.swaps
     if beyond := swaps.filter(pl.col("maturity") > longest)["row"].n_unique():
         yield f"The yield is held flat beyond {longest:g} years, for {count(beyond, 'row')} of swaps."
+    if assumptions.margin_model == GRID:
+        yield (
+            f"The grid's maturities are {GRID_STEP} years apart, so it misses the risk between swaps nearer than that."
+        )
     if not projected:
         return
     if swaps["wait"].sum():
@@ -87,12 +105,16 @@ def on_book(book: Book, market: Market, assumptions: Assumptions, projected: boo
             notional = trades.applied_to(notional)
         note = (
             f"{CONSTANT_MATURITY} closes {percent(closed / whole)} of the book in its first year. A closed swap's loss "
-            "is paid for good, and no longer counts as variation margin."
+            "is paid for good, and counts neither as variation margin nor as need."
         )
         if closed > _SOME_CLOSED * whole:
             yield warning(note) if closed > _MUCH_CLOSED * whole else f"The policy {note}"
 
 
-def on_collateral(book: pl.DataFrame, collateral: pl.DataFrame) -> Iterator[str]:
-    if short := collateral.head(book.height).filter(pl.col("need_today") > pl.col("capacity"))["institution"].to_list():
+def _short_today(collateral: pl.DataFrame) -> list[str]:
+    return collateral.head(-1).filter(pl.col("need_today") > pl.col("capacity"))["institution"].to_list()
+
+
+def on_collateral(collateral: pl.DataFrame) -> Iterator[str]:
+    if short := _short_today(collateral):
         yield warning(f"today's margin already exceeds the collateral of {listed(short)}.")

@@ -1,7 +1,7 @@
 """The projection's distributions, and the chance that margin outruns collateral."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -66,12 +66,12 @@ class Outlook:
                 needs.append(labels | self._need(own, place))
         return pl.concat(parts).select(
             "institution", "policy", "quarter", pl.exclude("institution", "policy", "quarter")
-        ), pl.DataFrame(needs)
+        ), pl.DataFrame(needs, infer_schema_length=None)
 
     def _with_today_and_total(self, policy: str) -> Iterator[tuple[str, Projected]]:
         total = np.zeros((4, *self.cost_of_cash.shape))
         for now, later in zip(self.today.iter_rows(named=True), self.projector.project(policy), strict=True):
-            own = np.array([np.insert(values, 0, now[measure], axis=0) for measure, values in vars(later).items()])
+            own = np.array([np.insert(getattr(later, m.name), 0, now[m.name], axis=0) for m in fields(Projected)])
             total += own
             yield now["institution"], Projected(*own)
         yield ALL, Projected(*total)
@@ -80,7 +80,7 @@ class Outlook:
         """Need is initial margin plus the variation margin posted, at its highest on a path."""
         peak = (own.initial_margin + own.posted_margin).max(axis=0)
         figures = {"mean_peak": peak.mean(), "peak_p99": np.quantile(peak, 0.99)}
-        if self.collateral is not None:
+        if self.collateral is not None and self.collateral["capacity"][place] is not None:
             capacity, narrow = self.collateral.select("capacity", "cash_and_treasuries").row(place)
             figures |= {
                 "chance_over_capacity": (peak > capacity).mean(),

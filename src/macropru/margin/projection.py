@@ -9,7 +9,7 @@ from macropru.core.arrays import Flags, Floats, ratio
 from macropru.margin.book import Book
 from macropru.margin.history import YIELDS
 from macropru.margin.kernel import load_account
-from macropru.margin.ladder import cash_flows, par_rates
+from macropru.margin.ladder import cash_flows, par_rates, without_noise
 from macropru.margin.path_curves import spline_weights
 from macropru.margin.plans import Plan, ladders_of, plan_of
 from macropru.margin.risk import RiskModel
@@ -95,8 +95,9 @@ class Projector:
                 for plan, margin in own:
                     loadings = self._loadings(plan, discount, par)
                     result.initial_margin[some] += margin(loadings[:, self._of_margin])
-                    result.variation_margin[some] -= loadings[:, 0]
-                    result.posted_margin[some] -= np.minimum(loadings[:, 0], 0)
+                    owed = without_noise(-loadings[:, 0], float(np.abs(plan.notional).max()))
+                    result.variation_margin[some] += owed
+                    result.posted_margin[some] += np.maximum(owed, 0)
                     together = together + loadings[:, self._of_buffer]
                 result.liquidity_buffer[some] = buffer(together)
         return results

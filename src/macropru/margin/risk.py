@@ -11,9 +11,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from macropru.core.arrays import Floats, ratio
-from macropru.margin.ladder import QUARTER
+from macropru.margin.ladder import LONGEST_NEW_SWAP, QUARTER
 
-GRID_MATURITIES = 10
+GRID_STEP = 3  # years
 EXACT, ENOUGH = 1e-7, 1e-3  # the smallest component kept, as a share of the first's size
 
 
@@ -88,7 +88,8 @@ def grid_model(normal: RiskModel, discount: Floats) -> RiskModel:
     """
     assert normal.on_values is not None
     cells = np.arange(len(discount))
-    nodes = np.linspace(0, cells[-1], GRID_MATURITIES + 1).round().astype(int)
+    # Whole years serve beyond thirty, so that no swap's place depends on the longest in the system.
+    nodes = np.concatenate([cells[: 4 * LONGEST_NEW_SWAP : 4 * GRID_STEP], cells[4 * LONGEST_NEW_SWAP :: 4]])
     shares = np.column_stack([np.interp(cells, nodes, unit) for unit in np.eye(len(nodes))])
     principal = discount[:, None] * normal.on_values
     annuity = QUARTER * np.cumsum(principal, axis=0)

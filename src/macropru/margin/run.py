@@ -106,7 +106,7 @@ def project_margin(
             found[0].with_columns(need_today=np.append(need, need.sum())),
             found[1],
         )
-        notes += narrative.on_collateral(today.institutions, tables["collateral"])
+        notes += narrative.on_collateral(tables["collateral"])
     else:
         left_out["collateral"] = "Collateral is left out. It needs holdings with classes, or cash in institutions."
     if market.var is None:
@@ -123,7 +123,7 @@ def project_margin(
     return system_result(
         "margin",
         system,
-        finding=narrative.finding(figures, tables, system.money, assumptions.years),
+        finding=narrative.finding(figures, tables, market, system.money, assumptions.years),
         figures=figures,
         tables=makers,
         notes=[*notes, *narrative.on_book(book, market, assumptions, market.var is not None), *gaps],

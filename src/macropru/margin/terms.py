@@ -1,6 +1,7 @@
 """Fixed rates that the table lacks, and which swaps are margined."""
 
 import datetime as dt
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from macropru.core.curves import Curves
 from macropru.core.dates import day_number, quarter_dates, years_until
 from macropru.core.errors import InputError
 from macropru.core.money import Money
-from macropru.core.wording import warning
+from macropru.core.wording import percent, warning
 from macropru.margin.book import Book, reject
 from macropru.margin.ladder import QUARTER, by_year, ladder_times, par_rates
 from macropru.margin.policies import CONSTANT_MATURITY, PAY, RECEIVE, trades_under
@@ -38,6 +39,7 @@ def with_terms(
     undated = swaps.filter(_START.is_null())
     if undated["fixed_rate"].has_nulls() or undated["margined"].has_nulls():
         undated = _rolled(replace(book, swaps=undated), curves, as_of, cleared_since, notes)
+        notes += _on_the_roll(undated, cleared_since, money)
     swaps = pl.concat([dated, undated]).sort("place", maintain_order=True).drop("place")
 
     explanations = {
@@ -48,6 +50,21 @@ def with_terms(
         if notional := float(swaps.filter(rate_from=source)["notional"].sum()):
             notes.append(f"Swaps of {money.short(notional)} have no fixed rate. {explanation}")
     return replace(book, swaps=swaps)
+
+
+def _on_the_roll(undated: pl.DataFrame, cleared_since: dt.date | None, money: Money) -> Iterator[str]:
+    if cleared_since is not None:
+        whole, margined = (float(rows["notional"].sum()) for rows in (undated, undated.filter("margined")))
+        yield (
+            f"Swaps of {money.short(whole)} have no start. The roll takes {percent(margined / whole)} of them to have "
+            f"been struck since {cleared_since}, and so to be margined."
+        )
+    guessed = undated.filter("is_trade", (pl.col("rate_from") == BY_ROLL) | pl.lit(cleared_since is not None))
+    if notional := float(guessed["notional"].sum()):
+        yield warning(
+            f"the age of trades of {money.short(notional)} is a guess. The roll suits a large, even book, and takes "
+            "a few trades to be nearly new. Give each its start."
+        )
 
 
 def _struck_at_start(swaps: pl.DataFrame, curves: Curves, as_of: dt.date) -> pl.DataFrame:
@@ -75,7 +92,8 @@ def _rolled(
     par = par_rates(np.exp(-book.times * curves.on(days).zero_yields(book.times)).T).T
     cleared = np.ones(len(days)) * (cleared_since is None or days >= day_number(cleared_since))
     # For each quarter, what goes with a unit of notional opened in it.
-    traits = np.broadcast_arrays(1.0, par, cleared[:, None], cleared[:, None] * par, (days < curves.days[0])[:, None])
+    is_margined, is_too_old = cleared[:, None], (days < curves.days[0])[:, None]
+    traits = np.broadcast_arrays(1.0, par, is_margined, is_margined * par, is_too_old)
     per_unit = np.array(traits)[:, :, None, None]
 
     notional = book.ladders(book.column("notional"))
@@ -97,8 +115,8 @@ def _rolled(
         )
         notes.append(warning(f"{text} Give fixed rates, or a longer history."))
 
-    def part(share: Floats, rate: Floats, is_margined: bool) -> pl.DataFrame:
-        rows = swaps.with_columns(pl.col("notional") * share, _RATE.fill_null(pl.Series(rate)), margined=is_margined)
+    def part(share: Floats, rate: Floats, posts: bool) -> pl.DataFrame:
+        rows = swaps.with_columns(pl.col("notional") * share, _RATE.fill_null(pl.Series(rate)), margined=posts)
         return rows.filter(share > 1e-12)
 
     share = ratio(margined, whole, otherwise=1)

@@ -9,14 +9,15 @@ from scipy import sparse
 from macropru.core.arrays import Floats, Ids
 from macropru.core.curves import Curves
 from macropru.margin.book import Book
-from macropru.margin.ladder import spread_over_cells
+from macropru.margin.ladder import spread_over_cells, without_noise
 from macropru.margin.pricing import legs
 from macropru.margin.risk import RiskModel
 
 _SWAPS_AT_ONCE = 2_000
 _BASIS_POINT = 1e-4
 PAPER_RATES, PAPER_MATURITIES = (0.02, 0.04, 0.06, 0.08, 0.1), (1, 3, 7, 15, 30)  # of its Table 4
-_ADDED_UP = ("notional", "fair_value", "dv01", "margined_notional", "initial_margin_unnetted")
+_DETAILS = ("initial_margin_unnetted", "margined_notional")
+_ADDED_UP = ("notional", "fair_value", "dv01", *_DETAILS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,7 @@ def value_today(book: Book, curves: Curves, margin: RiskModel, buffer: RiskModel
         held += [summed_by(swaps["account_id"].to_numpy()[margined], ladder[margined], count) for ladder in ladders]
         parts.append(
             swaps.with_columns(
-                fair_value=ladders[0].sum(axis=1),
+                fair_value=without_noise(ladders[0].sum(axis=1), np.abs(signed)),
                 dv01=_BASIS_POINT * ladders[0] @ book.times,
                 margined_notional=pl.col("notional") * pl.col("margined"),
                 initial_margin_unnetted=margin.loss(margin.loadings(*ladders)) * margined,
@@ -63,11 +64,11 @@ def value_today(book: Book, curves: Curves, margin: RiskModel, buffer: RiskModel
         )
     swaps, holder, holders = pl.concat(parts), book.holder_of_account, book.holders.height
     totals = summed_by(swaps["account_id"].to_numpy(), swaps.select(_ADDED_UP).to_numpy(), count)
-    owed = 0.0 - held[0].sum(axis=1)
+    owed = without_noise(-held[0].sum(axis=1), totals[:, 0])
     accounts = pl.DataFrame(totals, _ADDED_UP, orient="row").with_columns(
         initial_margin=margin.loss(margin.loadings(*held)), variation_margin=owed, posted_margin=np.maximum(owed, 0)
     )
-    accounts = accounts.select(*_ADDED_UP[:3], "initial_margin", "variation_margin", "posted_margin", *_ADDED_UP[:2:-1])
+    accounts = accounts.select(pl.exclude(_DETAILS), *_DETAILS)
     by_holder = pl.DataFrame(summed_by(holder, accounts.to_numpy(), holders), accounts.columns, orient="row")
     names = book.holders["institution"]
     return Today(

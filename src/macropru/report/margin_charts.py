@@ -74,7 +74,7 @@ def netting(result: Result) -> Figure:
 
 def need_against_capacity(result: Result) -> Figure:
     table = result.collateral
-    table, projected = table[table["institution"] != ALL], "peak_p99" in table
+    table, projected = table[table["institution"] != ALL].dropna(subset="capacity"), "peak_p99" in table
     need = table["peak_p99" if projected else "need_today"]
     shown, top = _leaders(table.assign(need=need), (need / table["capacity"]).fillna(0))
     axis = amount_axis(result.money, shown[["need", "capacity"]])
@@ -104,6 +104,6 @@ def chance_of_shortfall(result: Result) -> Figure | str:
     table = table[table["institution"] != ALL]
     if not table["chance_over_capacity"].any():
         return "On no path does any institution's margin outrun its collateral."
-    shown, top = _leaders(table, table["chance_over_capacity"])
+    shown, top = _leaders(table, table["chance_over_capacity"].dropna())
     series, title = Series("Chance", shown["chance_over_capacity"], ORANGE), f"Chance that need outruns capacity{top}"
     return ranked_bars(title, list(shown["institution"]), [series], percent_axis("% of paths, under the worst policy"))

@@ -55,7 +55,6 @@ def _once(client: httpx.Client, url: str, progress: Progress) -> bytes:
                 progress(response.num_bytes_downloaded, int(length) if length.isdecimal() else None)
                 if len(content) > LARGEST_FILE or time.monotonic() > deadline:
                     raise DownloadError("the download is far too large or too slow", lasting=True)
-            marks_its_end = bool(length) or "Transfer-Encoding" in response.headers
     except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
         raise DownloadError(f"the server could not be reached ({error or 'timed out'})", unreachable=True) from None
     except httpx.TimeoutException:
@@ -64,6 +63,6 @@ def _once(client: httpx.Client, url: str, progress: Progress) -> bytes:
         raise DownloadError(f"the download broke off ({error})") from None
     if content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
         raise DownloadError("the server sent a web page, and not the data", lasting=True)
-    if not marks_its_end and b"\0" not in content and not content.endswith(b"\n"):
+    if b"\0" not in content and not content.endswith(b"\n"):
         raise DownloadError("the download broke off in the middle of a row")
     return bytes(content)

@@ -11,9 +11,11 @@ from urllib.parse import urlsplit
 import httpx
 
 from macropru.core.errors import InputError, refuse
+from macropru.core.wording import count
 from macropru.inputs.market.download import DownloadError, download, open_client
 from macropru.inputs.market.read import read_market_data
 
+_REVISED_AWAY = 0.002  # the share of its dates that a publisher may withdraw
 _FRED_SERIES = ("BAA", "GDPC1", "PCEPI", "FEDFUNDS", "DBAA", "DAAA", "DGS10", "BAMLC0A3CA")
 
 
@@ -53,8 +55,8 @@ def fetch_all(
     folder: Path, mirror: str | None, timeout: float, retries: int, progress: Callable[[str, int, int | None], None]
 ) -> Iterator[Fetched]:
     """`mirror` stands in for every publisher's scheme and host."""
-    if mirror is not None and urlsplit(mirror).scheme not in ("http", "https"):
-        raise refuse(f"{mirror} is not a web address", "Start it with https://.", "mirror")
+    if mirror is not None and not _is_web_address(mirror):
+        raise refuse(f"{mirror} is not a web address", "Write it like https://host/folder.", "mirror")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         client = open_client(timeout)
@@ -67,7 +69,7 @@ def fetch_all(
     with client:
         for source in SOURCES:
             url = source.url if mirror is None else f"{mirror.rstrip('/')}/{source.url.split('/', 3)[3]}"
-            host, old = urlsplit(url).netloc, _span(folder / source.file, source)
+            host, old = urlsplit(url).netloc, _dates_in(folder / source.file, source)
             try:
                 if host in unreachable:
                     raise DownloadError(unreachable[host])
@@ -76,30 +78,38 @@ def fetch_all(
             except (DownloadError, OSError, httpx.InvalidURL) as error:
                 if isinstance(error, DownloadError) and error.unreachable:
                     unreachable[host] = str(error)
-                yield Fetched(source, old and old[1], str(error))
+                yield Fetched(source, old[-1] if old else None, str(error))
 
 
-def _span(file: Path, source: Source) -> tuple[dt.date, dt.date] | None:
-    """The first and last date of its series, if the file is a good one."""
+def _is_web_address(text: str) -> bool:
     try:
-        dates = read_market_data(file).by_name[source.series]["date"]
+        return urlsplit(text).scheme in ("http", "https")
+    except ValueError:
+        return False
+
+
+def _dates_in(file: Path, source: Source) -> list[dt.date]:
+    """Those of its series, in order; none unless the file is a good one."""
+    try:
+        return read_market_data(file).by_name[source.series]["date"].to_list()
     except (InputError, KeyError):
-        return None
-    return dates[0], dates[-1]
+        return []
 
 
-def _put_in_place(content: bytes, folder: Path, source: Source, old: tuple[dt.date, dt.date] | None) -> dt.date:
+def _put_in_place(content: bytes, folder: Path, source: Source, old: list[dt.date]) -> dt.date:
     target = folder / source.file
     with tempfile.TemporaryDirectory(prefix=".macropru-", dir=folder) as scratch:
         staged = Path(scratch, source.file)
         staged.write_bytes(content)
-        if (new := _span(staged, source)) is None:
+        if not (new := _dates_in(staged, source)):
             raise DownloadError(f"what the server sent is not a table of {source.series}")
-        if old and new[1] < old[1]:
-            raise DownloadError(f"what the server sent ends on {new[1]}, before the file in the cache does")
+        if old and new[-1] < old[-1]:
+            raise DownloadError(f"what the server sent ends on {new[-1]}, before the file in the cache does")
+        if (lost := sum(date > new[0] for date in set(old) - set(new))) > _REVISED_AWAY * len(old):
+            raise DownloadError(f"what the server sent lacks {count(lost, 'date')} of the file in the cache")
         if old and new[0] > old[0]:  # FRED serves only the last three years of some series; the reader joins files
             earlier = Path(scratch, "earlier")
             earlier.write_bytes(target.read_bytes())
             earlier.replace(target.with_stem(f"{target.stem}-from-{old[0]}"))
         staged.replace(target)
-    return new[1]
+    return new[-1]

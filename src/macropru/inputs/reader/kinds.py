@@ -180,8 +180,9 @@ class Term:
     def parse(self, cells: pl.Series, context: Context) -> Parsed:
         text = without_nothing(cells)
         distinct = text.drop_nulls().unique()
-        number = distinct.str.replace(r"(?i)\s*(y|yrs?|years?)$", "").str.replace(",", ".")
-        years = text.replace_strict(distinct, number.cast(pl.Float64, strict=False)).cast(pl.Float64)
+        number = distinct.str.replace(r"(?i)\s*(y|yrs?|years?|m|mos?|months?)$", "").str.replace(",", ".")
+        in_a_year = 1 + 11 * distinct.str.contains(r"(?i)(m|mos?|months?)$").cast(pl.Int8)
+        years = text.replace_strict(distinct, number.cast(pl.Float64, strict=False) / in_a_year).cast(pl.Float64)
         years = years.set(~(years.abs() <= _LONGEST_TERM).fill_null(False), None)
         day = Day(
             self.usual_order, False, "is neither a date nor a number of years", "Write it like 2035-06-30 or 9.5."
