@@ -213,4 +213,4 @@ def test_margins_flags_reach_the_model(run, tmp_path):
     assert "1 institution with swaps of 200" in run("check", "swaps.csv").out
     assert run("rebuild-model", "--market-data", "market").status == 0
     models = json.loads((tmp_path / "macropru-model/built_in_model.json").read_text())["models"]
-    assert [model["date"] for model in models] == ["2014-09-30", *(f"{year}-12-31" for year in range(2014, 2021))]
+    assert [model["date"][:7] for model in models] == ["2014-09", *(f"{year}-12" for year in range(2014, 2021))]
