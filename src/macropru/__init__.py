@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from macropru.core.scenario import Scenario
     from macropru.core.system import System
     from macropru.gamma.run import realized_gamma
+    from macropru.guarantees.run import guarantee_stress
+    from macropru.inputs.index_paths import read_index_paths
     from macropru.inputs.market.read import read_market_data
     from macropru.inputs.prices.read import read_prices
     from macropru.inputs.scenario import read_scenario
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
     from macropru.margin.run import project_margin
     from macropru.report.layouts import figures
     from macropru.report.save import save
+    from macropru.sample.annuity_writers import sample_annuity_writers
     from macropru.sample.market_data import sample_market_data
     from macropru.sample.prices import sample_prices
     from macropru.sample.swap_users import sample_swap_users
@@ -42,12 +45,15 @@ __all__ = [
     "System",
     "__version__",
     "figures",
+    "guarantee_stress",
     "project_margin",
+    "read_index_paths",
     "read_market_data",
     "read_prices",
     "read_scenario",
     "read_system",
     "realized_gamma",
+    "sample_annuity_writers",
     "sample_market_data",
     "sample_prices",
     "sample_swap_users",
@@ -76,6 +82,9 @@ _MODULE_OF = {
     "sample_prices": "sample.prices",
     "sample_system": "sample.system",
     "save": "report.save",
+    "guarantee_stress": "guarantees.run",
+    "read_index_paths": "inputs.index_paths",
+    "sample_annuity_writers": "sample.annuity_writers",
     "stress_test": "stress.run",
 }
 

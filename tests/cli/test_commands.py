@@ -152,6 +152,10 @@ def test_the_files_of_init_give_the_demos_numbers_and_are_never_replaced(run, tm
     edited, demo = summary_in(tmp_path / "macropru-margin"), summary_in(tmp_path / "macropru-demo/margin")
     assert edited["initial_margin"] == demo["initial_margin"] and edited["sample"] is True
 
+    assert run("guarantees", "mine/industry-2019", "--scenario", "2008-downgrades").status == 0
+    edited, demo = summary_in(tmp_path / "macropru-guarantees"), summary_in(tmp_path / "macropru-demo/guarantees")
+    assert edited["fire_sale_cost"] == demo["fire_sale_cost"] and edited["calibrated"] is True
+
     assert "in the way" in run("stress", "mine", "--out", "mine").err
     (tmp_path / "mine/holdings.csv").write_text("my work")
     assert run("init", "mine").status == 2

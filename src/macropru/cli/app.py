@@ -10,6 +10,7 @@ from macropru.cli.check import check
 from macropru.cli.demo import demo
 from macropru.cli.fetch import fetch
 from macropru.cli.gamma import gamma
+from macropru.cli.guarantees import guarantees
 from macropru.cli.init import init
 from macropru.cli.margin import margin
 from macropru.cli.rebuild_model import rebuild_model
@@ -27,7 +28,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (stress, gamma, margin, check, init, demo, fetch, rebuild_model):
+for command in (stress, gamma, margin, guarantees, check, init, demo, fetch, rebuild_model):
     app.command()(command)
 
 

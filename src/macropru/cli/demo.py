@@ -26,6 +26,7 @@ def demo(context: typer.Context, out: Out = Path("macropru-demo")) -> None:
                 mp.sample_prices(), SAMPLE_MARKET, SAMPLE_TREASURY, market_data=mp.sample_market_data()
             ),
             "margin": mp.project_margin(mp.sample_swap_users(), paths=2_000, **PAPER_ASSUMPTIONS),
+            "guarantees": mp.guarantee_stress(mp.sample_annuity_writers()),
         }
         report = save_together(results, out)
     for result in results.values():

@@ -13,6 +13,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder 
     """
     from macropru.core.prices import SAMPLE_MARKET, SAMPLE_TREASURY
     from macropru.report.publish import publishing
+    from macropru.sample.annuity_writers import WRITERS_FOLDER
     from macropru.sample.prices import price_files
     from macropru.sample.swap_users import INDUSTRY_FOLDER
     from macropru.sample.system import sample_files
@@ -35,3 +36,4 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder 
     typer.echo(
         f'  macropru margin "{folder / INDUSTRY_FOLDER}" --cleared-since 2013-06-10 --hold-short-rate 2015-06-30'
     )
+    typer.echo(f'  macropru guarantees "{folder / WRITERS_FOLDER}"')

@@ -5,12 +5,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from macropru.core.errors import InputError, refuse
 from macropru.core.wording import quoted
+
+if TYPE_CHECKING:
+    from macropru.core.scenario import Scenario
 
 
 def option(metavar: str, explanation: str) -> Any:
@@ -23,6 +26,23 @@ Unit = Annotated[str | None, option("NAME", "Of all amounts: one, thousand, mill
 Currency = Annotated[str | None, option("CODE", "The currency of all amounts, like USD.")]
 Decimal = Annotated[str | None, option("MARK", "point or comma, where 1,234 could be read either way.")]
 DateOrder = Annotated[str | None, option("ORDER", "day-first or month-first, where 03/04/2030 could be either.")]
+
+ScenarioName = Annotated[
+    str | None, option("NAME|FILE", "A built-in one, like 2008, or a TOML file. Flags override it.")
+]
+Rates = Annotated[list[str] | None, option("SHIFT", "Like 100bp; or by maturity, 2=50bp,30=150bp.")]
+Spreads = Annotated[list[str] | None, option("CLASS=SHIFT", "Like corporate=150bp. Repeatable.")]
+Prices = Annotated[list[str] | None, option("NAME=CHANGE", "By class or asset, like ES=-10%. Repeatable.")]
+Equities = Annotated[str | None, option("CHANGE", "The change in equity prices, like -20%.")]
+IlliquidBonds = Annotated[str | None, option("CHANGE", "The change in illiquid classes' prices.")]
+Guarantees = Annotated[str | None, option("CHANGE", "The rise in guarantee reserves, like 30%.")]
+Downgrades = Annotated[str | None, option("SHARE", "Of bonds that fall one NAIC class.")]
+Surrenders = Annotated[str | None, option("SHARE", "Of surrenderable liabilities.")]
+
+Marked = Annotated[str | None, option("SHARE", "Of a fire sale's discount, written down on unsold bonds (25%).")]
+RbcTarget = Annotated[str | None, option("SHARE", "Of its RBC ratio that an insurer restores (100%).")]
+Parameters = Annotated[list[str] | None, option("NAME=VALUE", "Of the guarantee model, like theta=3. Repeatable.")]
+Calibration = Annotated[bool, typer.Option(help="Estimate those parameters from the history table, if there is one.")]
 
 # Names may hold commas, and so may numbers, so an entry ends only at a comma that follows a whole size.
 _ENTRY = re.compile(r"\s*(.+?)\s*=\s*([^=,]*(?:,\d+\s*(?:%|bps?))?)\s*(?:,|$)")
@@ -43,6 +63,20 @@ def entries(key: str, flags: list[str] | None) -> dict[str, str] | None:
             if not rest.strip():
                 break
     return table or None
+
+
+def scenario_from(flags: dict[str, Any]) -> "Scenario | None":
+    """The scenario that a command's flags give, if they give one."""
+    import macropru as mp
+    from macropru.core.scenario import SHOCKS_BY_NAME
+
+    shocks = {key: flags.get(key) for key in mp.Scenario.model_fields}
+    shocks |= {key: entries(key, shocks[key]) for key in SHOCKS_BY_NAME}
+    rates = shocks["rates"]
+    shocks["rates"] = rates[0] if rates and len(rates) == 1 and "=" not in rates[0] else entries("rates", rates)
+    if flags["scenario"] is not None:
+        return mp.read_scenario(flags["scenario"], **shocks)
+    return mp.Scenario(**shocks) if any(size is not None for size in shocks.values()) else None
 
 
 def by_symbol(key: str, flags: list[str] | None) -> dict[str, str] | None:

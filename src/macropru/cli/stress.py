@@ -1,30 +1,30 @@
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from macropru.cli.options import AsOf, Currency, DateOrder, Decimal, Out, Unit, entries, option, working
+from macropru.cli import options
+from macropru.cli.options import AsOf, Currency, DateOrder, Decimal, Out, Unit, option, scenario_from, working
 
 _IMPACTS = (
     "cetorelli (the default), greenwood, duarte-eisenbach, cont-schaanning-1d, cont-schaanning-20d or "
     "cont-schaanning-100d; or basis points per 10 billion sold, for every class."
 )
-_LIABILITY_SHOCK = "A scenario key that the fire-sale test notes and leaves out."
 
 
 def stress(
     context: typer.Context,
     system: Annotated[Path, typer.Argument(metavar="SYSTEM", help="A folder of tables, or one workbook.")],
-    scenario: Annotated[str | None, option("NAME|FILE", "clerc, or a TOML file. Flags override it.")] = None,
-    rates: Annotated[list[str] | None, option("SHIFT", "Like 100bp; or by maturity, 2=50bp,30=150bp.")] = None,
-    spreads: Annotated[list[str] | None, option("CLASS=SHIFT", "Like corporate=150bp. Repeatable.")] = None,
-    prices: Annotated[list[str] | None, option("NAME=CHANGE", "By class or asset, like ES=-10%. Repeatable.")] = None,
-    equities: Annotated[str | None, option("CHANGE", "The change in equity prices, like -20%.")] = None,
-    illiquid_bonds: Annotated[str | None, option("CHANGE", "The change in illiquid classes' prices.")] = None,
+    scenario: options.ScenarioName = None,
+    rates: options.Rates = None,
+    spreads: options.Spreads = None,
+    prices: options.Prices = None,
+    equities: options.Equities = None,
+    illiquid_bonds: options.IlliquidBonds = None,
     shock_institution: Annotated[list[str] | None, option("NAME=CHANGE", "Shock one firm's assets alone.")] = None,
-    guarantees: Annotated[str | None, option("CHANGE", _LIABILITY_SHOCK)] = None,
-    downgrades: Annotated[str | None, option("SHARE", _LIABILITY_SHOCK)] = None,
-    surrenders: Annotated[str | None, option("SHARE", _LIABILITY_SHOCK)] = None,
+    guarantees: options.Guarantees = None,
+    downgrades: options.Downgrades = None,
+    surrenders: options.Surrenders = None,
     risk_budget: Annotated[str | None, option("SHARE", "For firms with none: 34% (the default), or leverage.")] = None,
     liquidation: Annotated[str | None, option("RULE", "waterfall (the default), illiquid-first or pro-rata.")] = None,
     price_impact: Annotated[str | None, option("PRESET|BP", _IMPACTS)] = None,
@@ -51,22 +51,7 @@ def stress(
     from macropru.report.terminal import show
 
     with working(context, "Running the stress test"):
-        shocks: dict[str, Any] = {
-            "rates": rates[0] if rates and len(rates) == 1 and "=" not in rates[0] else entries("rates", rates),
-            "spreads": entries("spreads", spreads),
-            "prices": entries("prices", prices),
-            "shock_institution": entries("shock_institution", shock_institution),
-            "equities": equities,
-            "illiquid_bonds": illiquid_bonds,
-            "guarantees": guarantees,
-            "downgrades": downgrades,
-            "surrenders": surrenders,
-        }
-        shock = None
-        if scenario is not None:
-            shock = mp.read_scenario(scenario, **shocks)
-        elif any(size is not None for size in shocks.values()):
-            shock = mp.Scenario(**shocks)
+        shock = scenario_from(context.params)
         result = mp.stress_test(
             mp.read_system(system, as_of=as_of, unit=unit, currency=currency, decimal=decimal, date_order=date_order),
             shock,

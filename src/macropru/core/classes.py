@@ -5,6 +5,7 @@ from dataclasses import dataclass
 CASH = "cash"
 EQUITY = "equity"
 CORPORATE = "corporate"
+HIGH_YIELD = "high-yield"
 UNCLASSIFIED = "unclassified"
 # Their legal maturity is the last day that a pool could pay, and says nothing of their duration.
 ASSET_BACKED = ("structured", "agency-mbs")
@@ -40,7 +41,7 @@ BUILT_IN_CLASSES = {
     "municipal": AssetClass(GREENWOOD_IMPACT, duration=6),
     "fund": AssetClass(GREENWOOD_IMPACT, duration=6),
     EQUITY: AssetClass(GREENWOOD_IMPACT, duration=0),
-    "high-yield": AssetClass(ELLUL_IMPACT, duration=4, illiquid=True),
+    HIGH_YIELD: AssetClass(ELLUL_IMPACT, duration=4, illiquid=True),
     "private": AssetClass(ELLUL_IMPACT, duration=6, illiquid=True),
     "structured": AssetClass(ELLUL_IMPACT, duration=3, illiquid=True),
     "mortgage": AssetClass(ELLUL_IMPACT, duration=5, illiquid=True),

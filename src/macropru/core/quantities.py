@@ -58,3 +58,15 @@ INTEREST_RATE = Fraction("4.5%, 450bp or 0.045", largest_bare=0.3, lowest=-0.2, 
 PRICE_CHANGE = Fraction("-20% or -0.2", largest_bare=1, lowest=-1, highest=10)
 SHARE = Fraction("10% or 0.1", largest_bare=1, lowest=0, highest=1)
 RISK_BUDGET = Fraction("34% or 0.34", largest_bare=1, lowest=1e-9, highest=1, excludes_lowest=True)  # it divides
+_HIGHEST_IMPACT = 1e9
+
+
+def price_impact_in(written: object) -> float:
+    """Basis points per 10 billion sold."""
+    try:
+        impact = float(str(written).lower().removesuffix("bp"))
+    except ValueError:
+        impact = math.nan
+    if not 0 <= impact <= _HIGHEST_IMPACT:
+        raise ValueError(f"{written} is out of range. Give basis points per 10 billion, zero or more, like 18.6")
+    return impact

@@ -1,33 +1,15 @@
 """What happens to markets."""
 
 import re
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import PlainValidator, PrivateAttr
 
 from macropru.core.frozen import FrozenDict
-from macropru.core.quantities import PRICE_CHANGE, RATE_SHIFT, SHARE, Fraction
-from macropru.core.settings import Settings
-from macropru.core.wording import basis_points, listed, name_key, quoted, signed_percent
-
-Key = TypeVar("Key")
-
-
-def _entries(written: object, kind: Fraction, example: str, key: Callable[[object], Key]) -> dict[Key, float]:
-    if not isinstance(written, Mapping):
-        raise ValueError(f"{quoted(str(written))} names nothing. Give a table, like {example}")
-    entries: dict[Key, float] = {}
-    for name, value in written.items():
-        if key(name) in entries:
-            raise ValueError(f"{quoted(str(name))} is given twice. Keep one")
-        if isinstance(value, Mapping):
-            raise ValueError(f"a key that starts with {name} holds a dot. Put the whole key in quotes")
-        try:
-            entries[key(name)] = kind.parse(value)
-        except ValueError as error:
-            raise ValueError(f"for {name}, {error}") from None
-    return entries
+from macropru.core.quantities import PRICE_CHANGE, RATE_SHIFT, SHARE
+from macropru.core.settings import Settings, by_name, entries_in
+from macropru.core.wording import basis_points, listed, name_key, percent, quoted, signed_percent
 
 
 def _years(maturity: object) -> float:
@@ -40,11 +22,7 @@ def _years(maturity: object) -> float:
 def _rates(written: object) -> float | Mapping[float, float]:
     if not isinstance(written, Mapping):
         return RATE_SHIFT.parse(written)
-    return FrozenDict(sorted(_entries(written, RATE_SHIFT, "", _years).items())) or 0.0
-
-
-def _by_name(kind: Fraction, example: str) -> PlainValidator:
-    return PlainValidator(lambda written: FrozenDict(_entries(written, kind, example, lambda n: str(n).strip())))
+    return FrozenDict(sorted(entries_in(written, RATE_SHIFT, "", _years).items())) or 0.0
 
 
 PriceChange = Annotated[float, PlainValidator(PRICE_CHANGE.parse)]
@@ -60,16 +38,17 @@ class Scenario(Settings):
     equities           change in the price of class `equity`
     illiquid_bonds     change in the price of every illiquid class
     shock_institution  change in the value of all that one institution holds, and no one else's
-    guarantees, downgrades, surrenders
-                       shocks to liabilities and ratings, which the fire-sale test notes and leaves out
+    guarantees         rise in guarantee reserves, beyond what equities cause
+    downgrades         share of bonds that fall one NAIC class
+    surrenders         share of surrenderable liabilities
     """
 
     rates: Annotated[float | Mapping[float, float], PlainValidator(_rates)] = 0.0
-    spreads: Annotated[Mapping[str, float], _by_name(RATE_SHIFT, 'corporate = "150bp"')] = FrozenDict()
-    prices: Annotated[Mapping[str, float], _by_name(PRICE_CHANGE, 'corporate = "-10%"')] = FrozenDict()
+    spreads: Annotated[Mapping[str, float], by_name(RATE_SHIFT, 'corporate = "150bp"')] = FrozenDict()
+    prices: Annotated[Mapping[str, float], by_name(PRICE_CHANGE, 'corporate = "-10%"')] = FrozenDict()
     equities: PriceChange = 0.0
     illiquid_bonds: PriceChange = 0.0
-    shock_institution: Annotated[Mapping[str, float], _by_name(PRICE_CHANGE, 'NAME = "-10%"')] = FrozenDict()
+    shock_institution: Annotated[Mapping[str, float], by_name(PRICE_CHANGE, 'NAME = "-10%"')] = FrozenDict()
     guarantees: PriceChange = 0.0
     downgrades: Share = 0.0
     surrenders: Share = 0.0
@@ -87,7 +66,7 @@ class Scenario(Settings):
         return hash(tuple(self))
 
     def describe(self) -> str:
-        """The market shocks in words: "rates +100bp and equities -20%"."""
+        """The shocks in words: "rates +100bp and equities -20%"."""
         parts = []
         if isinstance(self.rates, Mapping):
             points = [f"{basis_points(shift)} at {years:g}y" for years, shift in self.rates.items()]
@@ -101,6 +80,12 @@ class Scenario(Settings):
             parts.append(f"illiquid bonds {signed_percent(self.illiquid_bonds)}")
         parts += [f"{name} prices {signed_percent(change)}" for name, change in self.prices.items()]
         parts += [f"assets of {name} {signed_percent(c)}" for name, c in self.shock_institution.items()]
+        if self.guarantees:
+            parts.append(f"guarantee reserves {signed_percent(self.guarantees)}")
+        if self.downgrades:
+            parts.append(f"{percent(self.downgrades)} of bonds downgraded")
+        if self.surrenders:
+            parts.append(f"surrenders of {percent(self.surrenders)}")
         return listed(parts) or "no market shock"
 
 
@@ -115,6 +100,25 @@ def inputs_of(scenario: Scenario) -> Mapping[str, str]:
     return scenario._inputs
 
 
+def shocks_in(scenario: Scenario) -> list[str]:
+    return [key for key, size in scenario if size]
+
+
+def with_only(scenario: Scenario, keys: Collection[str]) -> Scenario:
+    return Scenario(**{key: size for key, size in scenario if key in keys})
+
+
 SHOCKS_BY_NAME = ("spreads", "prices", "shock_institution")
-PAPER_SCENARIO = Scenario(rates="100bp")
-BUILT_IN_SCENARIOS = {"clerc": PAPER_SCENARIO}  # Clerc, Gauthier and Birouk: a parallel rise of 100bp
+PAPER_SCENARIO = Scenario(rates="100bp")  # Clerc, Gauthier and Birouk
+_AS_IN_2008 = {"equities": "-36%", "illiquid_bonds": "-5%", "guarantees": "67%"}
+ELLUL_SCENARIOS = {  # Ellul et al.'s Tables 4 and 5
+    "stocks-adverse": Scenario(equities="-19%"),
+    "bonds-adverse": Scenario(illiquid_bonds="-5%"),
+    "guarantees-adverse": Scenario(guarantees="30%"),
+    "stocks-severe": Scenario(equities="-48%"),
+    "bonds-severe": Scenario(illiquid_bonds="-8%"),
+    "guarantees-severe": Scenario(guarantees="80%"),
+    "2008": Scenario(**_AS_IN_2008),
+    "2008-downgrades": Scenario(**_AS_IN_2008, downgrades="35%"),
+}
+BUILT_IN_SCENARIOS = {"clerc": PAPER_SCENARIO, **ELLUL_SCENARIOS}

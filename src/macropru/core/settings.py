@@ -1,12 +1,16 @@
 """The base of every group of settings: frozen, checked, and refused in the project's own words."""
 
-from collections.abc import Callable, Collection, Iterable
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError
 
 from macropru.core.errors import InputError, Problem
+from macropru.core.frozen import FrozenDict
+from macropru.core.quantities import Fraction
 from macropru.core.wording import listed, name_key, quoted, suggest
+
+Key = TypeVar("Key")
 
 
 class Settings(BaseModel):
@@ -57,3 +61,23 @@ def items_of(written: object) -> tuple[str, ...]:
     """One value or several, each of which may be a list joined by commas."""
     items = written if isinstance(written, Iterable) and not isinstance(written, str) else [written]
     return tuple(part.strip() for item in items for part in str(item).split(",") if part.strip())
+
+
+def entries_in(written: object, kind: Fraction, example: str, key: Callable[[object], Key]) -> dict[Key, float]:
+    if not isinstance(written, Mapping):
+        raise ValueError(f"{quoted(str(written))} names nothing. Give a table, like {example}")
+    entries: dict[Key, float] = {}
+    for name, value in written.items():
+        if key(name) in entries:
+            raise ValueError(f"{quoted(str(name))} is given twice. Keep one")
+        if isinstance(value, Mapping):
+            raise ValueError(f"a key that starts with {name} holds a dot. Put the whole key in quotes")
+        try:
+            entries[key(name)] = kind.parse(value)
+        except ValueError as error:
+            raise ValueError(f"for {name}, {error}") from None
+    return entries
+
+
+def by_name(kind: Fraction, example: str) -> PlainValidator:
+    return PlainValidator(lambda written: FrozenDict(entries_in(written, kind, example, lambda n: str(n).strip())))

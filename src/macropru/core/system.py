@@ -20,6 +20,7 @@ SWAP_TYPES: dict[str, Any] = {
     "file": pl.String,
     "row": pl.UInt32,
 }
+_ALWAYS_SHOWN = ("institution", "sector", "equity", "risk_budget", "sells", "cash")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,13 +29,14 @@ class SystemTables:
 
     An id is a row's position in its table.
 
-    institutions  institution, sector, equity, risk_budget, sells, cash
+    institutions  institution, sector, equity, risk_budget, sells, cash, the statutory figures, row
     markets       class, price_impact, impact_given, duration, illiquid, haircut
     securities    asset, key, name, class_id, class_rule
     files         file, layout, rows, columns
     positions     institution_id, security_id, class_id, value, encumbered, duration (null where there is
                   none), duration_route, convexity, tenor (years, on the yield curve), naic, file, row
     swaps         the `SWAP_TYPES`; a row has a maturity in years, or as a date, or a bucket
+    history       institution, year and the statutory figures; it has no columns where there is no such table
     """
 
     institutions: pl.DataFrame
@@ -43,6 +45,10 @@ class SystemTables:
     files: pl.DataFrame
     positions: pl.DataFrame
     swaps: pl.DataFrame
+    history: pl.DataFrame
+
+    def file_of(self, table: str) -> str:
+        return next(iter(self.files.filter(layout=table)["file"]), table)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,7 +68,13 @@ class System:
 
     @property
     def institutions(self) -> pd.DataFrame:
-        return self.tables.institutions.to_pandas()
+        """With those optional columns that any institution fills."""
+        table = self.tables.institutions.drop("row")
+        return table.select(c for c in table if c.count() or c.name in _ALWAYS_SHOWN).to_pandas()
+
+    @property
+    def history(self) -> pd.DataFrame:
+        return self.tables.history.to_pandas()
 
     @property
     def markets(self) -> pd.DataFrame:
@@ -105,11 +117,13 @@ class System:
         owned = []
         if securities:
             owned.append(f"holding {self.money.in_words(holdings)} in {count(securities, 'security', 'securities')}")
+        elif assets := float(self.tables.institutions["assets"].drop_nulls().to_numpy().sum()):
+            owned.append(f"with assets of {self.money.in_words(assets)}")
         if self.tables.swaps.height:
             owned.append(f"with swaps of {self.money.in_words(float(self.tables.swaps['notional'].to_numpy().sum()))}")
         return {
             "system": self.name,
-            "size": f"{count(institutions, 'institution')} {', '.join(owned)}",
+            "size": f"{count(institutions, 'institution')} {', '.join(owned)}".strip(),
             "holdings": holdings,
             "equity": float(self.tables.institutions["equity"].drop_nulls().to_numpy().sum()),
             "institution_count": institutions,

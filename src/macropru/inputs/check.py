@@ -13,7 +13,7 @@ from macropru.core.scenario import inputs_of
 from macropru.core.system import System
 from macropru.core.wording import count, name_key
 from macropru.inputs.holdings.lots import Holders, lots_of, read_holdings_table
-from macropru.inputs.institutions import INSTITUTIONS, institutions_of, unlisted_institutions
+from macropru.inputs.institutions import HISTORY, INSTITUTIONS, institutions_of, unlisted_institutions
 from macropru.inputs.markets import MARKETS, markets_of
 from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.sources import open_file, table_stem
@@ -21,10 +21,11 @@ from macropru.inputs.reader.table import read_table
 from macropru.inputs.scenario import read_scenario
 from macropru.inputs.securities import SECURITIES, overrides_of
 from macropru.inputs.sources import SETTINGS_FILE, holds_a_system, table_beside
+from macropru.inputs.statutory import history_of
 from macropru.inputs.system import assemble, files_table, read_system, settings_at
 from macropru.inputs.system_settings import SystemSettings
 
-_SMALL_TABLES = {schema.name: schema for schema in (INSTITUTIONS, MARKETS, SECURITIES)}
+_SMALL_TABLES = {schema.name: schema for schema in (INSTITUTIONS, MARKETS, SECURITIES, HISTORY)}
 
 
 def check(path: Path, **settings: Any) -> Result:
@@ -70,6 +71,8 @@ def _check_small_table(path: Path, settings: SystemSettings, findings: Findings)
     table = read_table(open_file(path, path.name, schema.name, findings), [schema], settings.spelling, findings)
     if schema is INSTITUTIONS:
         understood = institutions_of(table)
+    elif schema is HISTORY:
+        understood = history_of(table)
     elif schema is MARKETS:
         understood = markets_of(table)
     else:

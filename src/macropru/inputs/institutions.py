@@ -7,8 +7,9 @@ import polars as pl
 from macropru.core.quantities import RISK_BUDGET
 from macropru.inputs.reader.kinds import FLAG, Number, Ratio, Text
 from macropru.inputs.reader.schema import Column, Schema
-from macropru.inputs.reader.table import Table
+from macropru.inputs.reader.table import Table, absent
 from macropru.inputs.references import reject_repeats
+from macropru.inputs.statutory import BY_YEAR, STATUTORY, statutory_figures
 
 INSTITUTION_SYNONYMS = ("institution name", "insurer", "holder")
 
@@ -17,15 +18,20 @@ _EQUITY = Number(
     excludes_lowest=True,
     mend="Vulnerability is loss over equity, so give an equity above zero. A fund's is its net assets.",
 )
+_NAME_AND_EQUITY = (
+    Column("institution", Text(verbatim=True), needed=True, synonyms=INSTITUTION_SYNONYMS),
+    Column("equity", _EQUITY, needed=True, synonyms=("own funds", "capital and surplus")),
+)
+HISTORY = Schema("history", (*_NAME_AND_EQUITY, *BY_YEAR))
 INSTITUTIONS = Schema(
     "institutions",
     (
-        Column("institution", Text(verbatim=True), needed=True, synonyms=INSTITUTION_SYNONYMS),
-        Column("equity", _EQUITY, needed=True, synonyms=("own funds", "capital and surplus")),
+        *_NAME_AND_EQUITY,
         Column("sector", Text()),
         Column("risk_budget", Ratio(RISK_BUDGET)),
         Column("sells", FLAG),
         Column("cash", Number(lowest=0, mend="Give the cash on hand, or zero.")),
+        *STATUTORY,
     ),
     summed="equity",
 )
@@ -37,15 +43,12 @@ BESIDE_SWAPS = replace(
 
 def institutions_of(table: Table) -> pl.DataFrame:
     reject_repeats(table, "institution")
-    return table.rows.select("institution", "sector", "equity", "risk_budget", pl.col("sells").fill_null(True), "cash")
+    first = ("institution", "sector", "equity")
+    return statutory_figures(table).select(*first, pl.exclude(first)).with_columns(pl.col("sells").fill_null(True))
 
 
 def unlisted_institutions(names: list[str]) -> pl.DataFrame:
     """Institutions that no table lists: only their names are known."""
-    return pl.DataFrame({"institution": names}, {"institution": pl.String}).with_columns(
-        sector=pl.lit(None, pl.String),
-        equity=pl.lit(None, pl.Float64),
-        risk_budget=pl.lit(None, pl.Float64),
-        sells=True,
-        cash=pl.lit(None, pl.Float64),
-    )
+    blanks = (absent(column) for column in INSTITUTIONS.columns[1:])
+    named = pl.DataFrame({"institution": names}, {"institution": pl.String})
+    return named.with_columns(*blanks, row=pl.lit(None, pl.UInt32)).with_columns(sells=True)

@@ -26,7 +26,7 @@ def read_scenario(source: str | os.PathLike[str], **overrides: Any) -> Scenario:
     else:
         raise refuse(
             f"{quoted(str(source), 200)} is neither a file nor a built-in scenario",
-            f"Give the path of a TOML file, or {listed([*BUILT_IN_SCENARIOS], last='or')}.",
+            f"Give the path of a TOML file, or {listed([*BUILT_IN_SCENARIOS], 20, 'or')}.",
         )
     given = Scenario(**overrides)
     shocks = dict(base) | {key: getattr(given, key) for key in given.model_fields_set}

@@ -21,7 +21,7 @@ from macropru.inputs.reader.text import read_bytes
 from macropru.inputs.reader.workbook import Workbook
 from macropru.inputs.table_files import entries_of, is_table_file
 
-TABLES = ("institutions", "holdings", "markets", "securities", "swaps")
+TABLES = ("institutions", "holdings", "markets", "securities", "swaps", "history")
 SETTINGS_FILE = "system.toml"
 
 
@@ -54,6 +54,8 @@ def find_sources(path: Path | None, given: Mapping[str, TableSource | None], fin
     if path.suffix.lower() not in WORKBOOK_SUFFIXES:
         if "swap" in path.name.lower():
             return {"swaps": _at(path, "swaps", findings)} | sources
+        if name_key(table_stem(path)) in ("institutions", "insurers"):
+            return {"institutions": _at(path, "institutions", findings)} | sources
         mend = "Give the folder that holds institutions and holdings. `macropru init DIR` writes an example."
         raise refuse("is one file, and a system is a folder of tables or a workbook", mend, str(path))
     return sources | _in_workbook(path, wanted, findings)

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import polars as pl
@@ -13,7 +13,7 @@ from macropru.core.money import Money
 from macropru.core.names import Names
 from macropru.core.system import SWAP_TYPES, System, SystemTables
 from macropru.inputs.holdings.lots import NO_LOTS, Holders, lots_of, read_holdings_table
-from macropru.inputs.institutions import BESIDE_SWAPS, INSTITUTIONS, institutions_of, unlisted_institutions
+from macropru.inputs.institutions import BESIDE_SWAPS, HISTORY, INSTITUTIONS, institutions_of, unlisted_institutions
 from macropru.inputs.markets import MARKETS, markets_of
 from macropru.inputs.positions import securities_and_positions
 from macropru.inputs.reader.findings import Findings
@@ -22,6 +22,7 @@ from macropru.inputs.reader.sources import TableSource
 from macropru.inputs.reader.table import Table, read_table
 from macropru.inputs.securities import SECURITIES, overrides_of
 from macropru.inputs.sources import Sources, find_sources, settings_file
+from macropru.inputs.statutory import STATUTORY, history_of
 from macropru.inputs.swaps import SWAPS, holders_in, swaps_of
 from macropru.inputs.system_notes import system_notes
 from macropru.inputs.system_settings import SystemSettings
@@ -36,6 +37,7 @@ def read_system(
     markets: TableSource | None = None,
     securities: TableSource | None = None,
     swaps: TableSource | None = None,
+    history: TableSource | None = None,
     as_of: dt.date | str | None = None,
     currency: str | None = None,
     unit: str | None = None,
@@ -46,7 +48,7 @@ def read_system(
     """Read and check a system from a folder of tables, or from a workbook with a sheet a table.
 
     A table given by name, as a path or a pandas or Polars frame, replaces the one at `path`; with
-    `holdings` and `institutions`, or with `swaps`, no path is needed.
+    `institutions` or `swaps`, no path is needed.
     The other arguments override `system.toml`.
     Raises `InputError` with every problem in every table.
     """
@@ -60,21 +62,18 @@ def read_system(
         "markets": markets,
         "securities": securities,
         "swaps": swaps,
+        "history": history,
     }
     sources = find_sources(place, tables, findings)
     overrides = SystemSettings(
         as_of=as_of, currency=currency, unit=unit, decimal=decimal, date_order=date_order, class_rules=class_rules
     )
     settings = settings_at(place, overrides, findings)
-    for table in ("institutions", "holdings") if "holdings" in sources or "swaps" not in sources else ():
-        if table not in sources:
-            mend = f"Add {table}.csv, or a sheet of that name. `macropru init DIR` writes an example."
-            mend += "" if sources else " A swap book alone needs only swaps.csv, or a sheet named swaps."
-            cause = f"the table {table} is missing"
-            findings.problems.append(Problem(cause, mend if place else f"Pass {table}=.", str(place or "")))
-
     table_of_swaps = _read(sources, SWAPS, settings, findings)
     table_of_institutions = _read(sources, BESIDE_SWAPS if "swaps" in sources else INSTITUTIONS, settings, findings)
+    findings.problems += _missing_tables(sources, table_of_institutions, place)
+    table_of_history = _read(sources, HISTORY, settings, findings)
+    panel = history_of(table_of_history) if table_of_history else None
     listed = None if table_of_institutions is None else institutions_of(table_of_institutions)
     if table_of_swaps is not None and "institutions" not in sources:
         listed = unlisted_institutions(holders_in(table_of_swaps))
@@ -96,7 +95,19 @@ def read_system(
     findings.raise_problems()
     assert listed is not None
     name = settings.name or (place.resolve().name if place else "system")
-    return assemble(name, listed, known_markets, own, lots, settings, findings, book)
+    return assemble(name, listed, known_markets, own, lots, settings, findings, book, panel)
+
+
+def _missing_tables(sources: Sources, institutions: Table | None, place: Path | None) -> Iterator[Problem]:
+    """Swaps stand alone, and so do statutory figures. Holdings need institutions."""
+    if "swaps" in sources and "holdings" not in sources:
+        return
+    statutory = institutions is not None and any(column.name in institutions.labels for column in STATUTORY)
+    for table in ("institutions",) if statutory else ("institutions", "holdings"):
+        if table not in sources:
+            mend = f"Add {table}.csv, or a sheet of that name. `macropru init DIR` writes an example."
+            mend += "" if sources else " A swap book alone needs only swaps.csv, or a sheet named swaps."
+            yield Problem(f"the table {table} is missing", mend if place else f"Pass {table}=.", str(place or ""))
 
 
 def settings_at(place: Path | None, overrides: SystemSettings, findings: Findings) -> SystemSettings:
@@ -123,9 +134,10 @@ def assemble(
     settings: SystemSettings,
     findings: Findings,
     swaps: pl.DataFrame | None = None,
+    history: pl.DataFrame | None = None,
 ) -> System:
     """A system from tables that have passed their own checks."""
-    if swaps is None and not any(part["value"].sum() for part in lots):
+    if lots and swaps is None and not any(part["value"].sum() for part in lots):
         raise refuse("the holdings are empty: every value is zero", "Give each holding's market value.")
     securities, positions = securities_and_positions(
         pl.concat(lots or [NO_LOTS], how="diagonal"), markets, overrides, settings, findings
@@ -137,6 +149,7 @@ def assemble(
         files_table(findings),
         positions,
         pl.DataFrame(schema=SWAP_TYPES) if swaps is None else swaps,
+        pl.DataFrame() if history is None else history,
     )
     money = Money(settings.unit, settings.currency)
     general, for_fire_sales = system_notes(tables, money) if positions["value"].sum() else ([], [])

@@ -10,8 +10,6 @@ from macropru.core.wording import listed, percent, quoted, warning
 from macropru.inputs.class_rules import DERIVED_RULES, NO_CLASS
 from macropru.inputs.durations import PAST_ROUTE
 
-_SMALLEST_SYSTEM = 1e7
-_LARGEST_SYSTEM = 1e15
 _WILDEST_LEVERAGE = 500
 _MUCH_ASSUMED = 0.1
 _MUCH_MATURED = 0.01
@@ -26,11 +24,6 @@ def _on_size(tables: SystemTables, money: Money) -> list[str]:
     totals = institution_totals(tables)
     holdings, size = pl.col("holdings"), float(totals["holdings"].sum())
     notes = []
-    if not _SMALLEST_SYSTEM <= size * money.scale <= _LARGEST_SYSTEM:
-        notes.append(
-            f'with the unit "{money.unit}", all holdings come to {money.in_words(size)}. Price impact '
-            "depends on the unit: if that size is wrong, set unit in system.toml, or --unit."
-        )
     if empty := totals.filter(holdings == 0)["institution"].to_list():
         notes.append(f"no holdings were found for {listed(empty)}, whose equity still counts in the system's.")
     leverage = holdings / pl.col("equity")
@@ -40,7 +33,7 @@ def _on_size(tables: SystemTables, money: Money) -> list[str]:
             f"holdings and equity are more than {_WILDEST_LEVERAGE} times apart for "
             f"{listed(odd['institution'].to_list())}. Check that both are in the same unit."
         )
-    return [warning(note) for note in notes]
+    return [*money.on_size(size, "holdings"), *map(warning, notes)]
 
 
 def _on_classes(tables: SystemTables, money: Money) -> list[str]:

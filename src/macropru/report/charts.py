@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
@@ -16,7 +17,7 @@ from macropru.report.page import Format
 # From Okabe and Ito's palette, which the colour-blind can tell apart.
 BLUE, ORANGE, GREEN, PURPLE, GREY = "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#8A949E"
 INK, _GRID = "#1F2933", "#E4E7EB"
-_LONGEST_LABEL = 32
+_LONGEST_LABEL, _LEADERS = 32, 12
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Axis:
         return [float(value) for value in np.asarray(values, dtype=float) * self.factor]
 
     def written(self, values: ArrayLike) -> list[str]:
-        return [as_text(self.words(value)) for value in np.asarray(values, dtype=float)]
+        return ["" if np.isnan(value) else as_text(self.words(value)) for value in np.asarray(values, dtype=float)]
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,12 @@ def _hover(names: Sequence[str], series: Series, axis: Axis) -> dict[str, Any]:
     return {"name": series.name, "hovertext": text, "hoverinfo": "text"}
 
 
+def leaders(table: pd.DataFrame, size: "pd.Series[float]") -> tuple[pd.DataFrame, str]:
+    """The largest rows, and the end of a title that says so."""
+    shown = table.loc[size.sort_values(ascending=False, kind="stable").index[:_LEADERS]]
+    return shown, f" (top {len(shown)} of {len(table):,})" if len(shown) < len(table) else ""
+
+
 def ranked_bars(title: str, names: Sequence[str], stack: Sequence[Series], axis: Axis) -> go.Figure:
     """Horizontal bars from the top down, stacked, each with its total at its end."""
     figure, places = blank_figure(title, 150 + 26 * max(len(names), 3), len(stack) > 1), list(range(len(names)))
@@ -126,12 +133,31 @@ def columns(title: str, names: Sequence[str], series: Series, across: str, axis:
     return figure
 
 
+def waterfall(title: str, names: Sequence[str], steps: Sequence[float], axis: Axis) -> go.Figure:
+    """A start, the steps from it, and under the last name their sum."""
+    figure, values = blank_figure(title, 340, legend=False), [*steps, sum(steps)]
+    figure.add_bar(
+        x=list(range(len(names))),
+        y=axis.drawn(values),
+        base=axis.drawn([0, *np.cumsum(steps)[:-1], 0]),
+        marker_color=[GREY, *(ORANGE if step > 0 else GREEN for step in steps[1:]), BLUE],
+        width=0.6,
+        text=axis.written(values),
+        textposition="outside",
+        cliponaxis=False,
+        constraintext="none",
+        **_hover(names, Series(title.partition(",")[0], values), axis),
+    )
+    ticks = named_ticks(names) | {"ticktext": [name.replace(" ", "<br>", 1) for name in names], "tickangle": 0}
+    return figure.update_layout(xaxis=ticks, yaxis_title_text=as_text(axis.title))
+
+
 def lines(title: str, x: ArrayLike, across: Axis, curves: Sequence[Series], axis: Axis) -> go.Figure:
     figure = blank_figure(title, 340, legend=len(curves) > 1)
     for series in curves:
         figure.add_scatter(
             x=across.drawn(x),
-            y=axis.drawn(series.values),
+            y=[None if np.isnan(value) else value for value in axis.drawn(series.values)],
             mode="lines+markers",
             marker_size=5,
             line_color=series.colour,
@@ -179,12 +205,19 @@ def heatmap(
     return figure
 
 
-def mark(figure: go.Figure, x: float, label: str) -> go.Figure:
-    """A labelled vertical line."""
+def mark(figure: go.Figure, x: float, label: str, top: bool = False, left: bool = False) -> go.Figure:
+    """A vertical line, labelled at its foot and on its right unless told otherwise."""
     figure.add_shape(
         type="line", x0=x, x1=x, y0=0, y1=1, yref="paper", layer="below", line={"color": GREY, "dash": "dot"}
     )
     figure.add_annotation(
-        x=x, y=0, yref="paper", text=label, showarrow=False, xanchor="left", yanchor="bottom", font_color="#52606D"
+        x=x,
+        y=int(top),
+        yref="paper",
+        text=label,
+        showarrow=False,
+        xanchor="right" if left else "left",
+        yanchor="top" if top else "bottom",
+        font_color="#52606D",
     )
     return figure

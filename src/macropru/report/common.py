@@ -1,8 +1,15 @@
 """The parts of a page that every analysis of a system shares."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
 from macropru.core.result import Result
 from macropru.core.wording import percent
-from macropru.report.page import Format, TableView
+from macropru.report.page import Chart, Format, Section, TableView
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 
 def subtitle(result: Result) -> str:
@@ -16,6 +23,11 @@ def formats(result: Result, amounts: tuple[str, ...], shares: tuple[str, ...]) -
     return dict.fromkeys(("holdings", "equity", *amounts), result.money.bare) | dict.fromkeys(
         ("share", *shares), percent
     )
+
+
+def section(result: Result, title: str, text: str, *draws: Callable[[Result], "Figure | str"]) -> Section:
+    """Each chart takes the name of the function that draws it."""
+    return Section(title, text, tuple(Chart(draw.__name__, partial(draw, result)) for draw in draws))
 
 
 def derivation_tables(result: Result, in_terminal: bool = False) -> tuple[TableView, ...]:

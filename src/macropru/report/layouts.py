@@ -7,6 +7,7 @@ from plotly.graph_objects import Figure
 from macropru.core.result import Result
 from macropru.report.check_page import check_page
 from macropru.report.gamma_page import gamma_page
+from macropru.report.guarantee_page import guarantee_page
 from macropru.report.margin_page import margin_page
 from macropru.report.page import Link, Page
 from macropru.report.stress_page import stress_page
@@ -15,6 +16,7 @@ _PAGES: dict[str, Callable[[Result], Page]] = {
     "stress": stress_page,
     "gamma": gamma_page,
     "margin": margin_page,
+    "guarantees": guarantee_page,
     "check": check_page,
 }
 

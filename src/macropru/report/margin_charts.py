@@ -5,7 +5,19 @@ from plotly.graph_objects import Figure
 
 from macropru.core.result import Result
 from macropru.margin.book import ALL
-from macropru.report.charts import BLUE, GREEN, GREY, INK, ORANGE, Axis, Series, amount_axis, percent_axis, ranked_bars
+from macropru.report.charts import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    Axis,
+    Series,
+    amount_axis,
+    leaders,
+    percent_axis,
+    ranked_bars,
+)
 from macropru.report.time_charts import Band, Line, over_time
 
 MEASURES = {"initial_margin": "Initial margin", "variation_margin": "Variation margin", "cost": "Cost a year"}
@@ -17,7 +29,6 @@ RATES = {
 }
 _COLOURS = {"constant-maturity": BLUE, "duration-extension": ORANGE, "run-off": GREEN}
 _FIGURES = ["mean", "p1", "p10", "p90", "p99"]
-_LEADERS = 12
 
 
 def _fan(title: str, rows: pd.DataFrame, axis: Axis, colour: str) -> Figure:
@@ -51,21 +62,16 @@ def side_by_side(result: Result, measure: str) -> Figure:
     return over_time(f"Mean {MEASURES[measure].lower()}, by policy", lines, axis.title, quarterly=True)
 
 
-def _leaders(table: pd.DataFrame, size: "pd.Series[float]") -> tuple[pd.DataFrame, str]:
-    shown = table.loc[size.sort_values(ascending=False, kind="stable").index[:_LEADERS]]
-    return shown, f" (top {len(shown)} of {len(table):,})" if len(shown) < len(table) else ""
-
-
 def margin_today(result: Result) -> Figure:
     book = result.book
-    shown, top = _leaders(book, book["initial_margin"] + book["posted_margin"])
+    shown, top = leaders(book, book["initial_margin"] + book["posted_margin"])
     stack = [Series("Initial", shown["initial_margin"], BLUE), Series("Variation", shown["posted_margin"], ORANGE)]
     axis = amount_axis(result.money, shown["initial_margin"] + shown["posted_margin"])
     return ranked_bars(f"Margin posted today{top}", list(shown["institution"]), stack, axis)
 
 
 def netting(result: Result) -> Figure:
-    shown, top = _leaders(result.book, result.book["initial_margin_unnetted"])
+    shown, top = leaders(result.book, result.book["initial_margin_unnetted"])
     saved = shown["initial_margin_unnetted"] - shown["initial_margin"]
     stack = [Series("With netting", shown["initial_margin"], BLUE), Series("Saved by netting", saved, GREY)]
     axis = amount_axis(result.money, shown["initial_margin_unnetted"])
@@ -76,7 +82,7 @@ def need_against_capacity(result: Result) -> Figure:
     table = result.collateral
     table, projected = table[table["institution"] != ALL].dropna(subset="capacity"), "peak_p99" in table
     need = table["peak_p99" if projected else "need_today"]
-    shown, top = _leaders(table.assign(need=need), (need / table["capacity"]).fillna(0))
+    shown, top = leaders(table.assign(need=need), (need / table["capacity"]).fillna(0))
     axis = amount_axis(result.money, shown[["need", "capacity"]])
     series = Series("Peak need, 1 in 100" if projected else "Need today", shown["need"], ORANGE)
     figure = ranked_bars(f"Need against capacity, tightest first{top}", list(shown["institution"]), [series], axis)
@@ -104,6 +110,6 @@ def chance_of_shortfall(result: Result) -> Figure | str:
     table = table[table["institution"] != ALL]
     if not table["chance_over_capacity"].any():
         return "On no path does any institution's margin outrun its collateral."
-    shown, top = _leaders(table, table["chance_over_capacity"].dropna())
+    shown, top = leaders(table, table["chance_over_capacity"].dropna())
     series, title = Series("Chance", shown["chance_over_capacity"], ORANGE), f"Chance that need outruns capacity{top}"
     return ranked_bars(title, list(shown["institution"]), [series], percent_axis("% of paths, under the worst policy"))

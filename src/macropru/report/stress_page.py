@@ -1,16 +1,12 @@
 """The report of a stress test."""
 
-from collections.abc import Callable
-from functools import partial
-
 import pandas as pd
-from plotly.graph_objects import Figure
 
 from macropru.core.result import Result
 from macropru.core.wording import basis_points, count, listed, percent
 from macropru.report import stress_charts as charts
-from macropru.report.common import derivation_tables, formats, subtitle
-from macropru.report.page import Chart, Fact, Page, Section, TableView
+from macropru.report.common import derivation_tables, formats, section, subtitle
+from macropru.report.page import Fact, Page, Section, TableView
 
 _AMOUNTS = ("direct_loss", "sales", "spillover_loss", "total_loss", "cumulative_sales", "cumulative_spillover_loss")
 _SHARES = ("direct_vulnerability", "indirect_vulnerability", "aggregate_vulnerability", "contribution", "price_fall")
@@ -71,21 +67,28 @@ def _facts(result: Result) -> tuple[Fact, ...]:
 
 
 def _sections(result: Result) -> tuple[Section, ...]:
-    def section(title: str, text: str, *draws: Callable[[Result], Figure | str]) -> Section:
-        return Section(title, text, tuple(Chart(draw.__name__, partial(draw, result)) for draw in draws))
-
     return (
         section(
+            result,
             "Where the loss falls",
             "The direct loss comes from the shock. The spillover comes from the sales that follow, which lower "
             "the price of what everyone still holds.",
             charts.loss_split,
             charts.loss_by_class,
         ),
-        section("Who is vulnerable, and who is systemic", _on_institutions(result), charts.vulnerable, charts.systemic),
-        section("What was sold, and how far prices fell", _on_markets(result), charts.sales, charts.price_falls),
-        section("The cascade", _on_rounds(result), charts.sales_by_round, charts.spillover_by_round),
         section(
+            result,
+            "Who is vulnerable, and who is systemic",
+            _on_institutions(result),
+            charts.vulnerable,
+            charts.systemic,
+        ),
+        section(
+            result, "What was sold, and how far prices fell", _on_markets(result), charts.sales, charts.price_falls
+        ),
+        section(result, "The cascade", _on_rounds(result), charts.sales_by_round, charts.spillover_by_round),
+        section(
+            result,
             "Who hurts whom",
             "A sale hurts everyone who holds the same class, the seller too. Overlap compares portfolios "
             "security by security, from 0 (nothing shared) to 1 (the same weights).",
@@ -93,9 +96,13 @@ def _sections(result: Result) -> tuple[Section, ...]:
             charts.overlap,
         ),
         section(
-            "Larger and smaller shocks", _on_shock_sizes(result), charts.shock_size, charts.spillover_by_shock_size
+            result,
+            "Larger and smaller shocks",
+            _on_shock_sizes(result),
+            charts.shock_size,
+            charts.spillover_by_shock_size,
         ),
-        section("What the spillover hangs on", _on_presets(result), charts.presets, charts.systemic_assets),
+        section(result, "What the spillover hangs on", _on_presets(result), charts.presets, charts.systemic_assets),
     )
 
 

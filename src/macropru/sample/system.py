@@ -3,9 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
+import polars as pl
+
 from macropru.core.system import System
 from macropru.inputs.system import read_system
-from macropru.sample import swap_users
+from macropru.sample import annuity_writers, swap_users
 from macropru.sample.tables import SEED, SETTINGS, sample_tables
 
 _SYSTEM_FILE = """\
@@ -41,17 +43,18 @@ def sample_system() -> System:
     return replace(system, name="sample", sample=True, seed=SEED)
 
 
+def _files_of(tables: dict[str, pl.DataFrame], settings: dict[str, Any], folder: str = "") -> dict[str, str]:
+    files = {f"{name}.csv": table.write_csv() for name, table in tables.items()}
+    files["system.toml"] = _SYSTEM_FILE.format(**settings)
+    return {f"{folder}/{name}".lstrip("/"): text for name, text in files.items()}
+
+
 def sample_files() -> dict[str, str]:
     """The text of each input file, by name."""
-    tables, industry = (
-        sample_tables(),
-        {f"{name}.csv": t.write_csv() for name, t in swap_users.swap_user_tables().items()},
-    )
-    industry["system.toml"] = _SYSTEM_FILE.format(**swap_users.SETTINGS)
     return {
-        **{f"{name}.csv": table.write_csv() for name, table in tables.items()},
+        **_files_of(sample_tables(), SETTINGS),
         "markets.csv": _MARKETS_FILE,
-        "system.toml": _SYSTEM_FILE.format(**SETTINGS),
         "scenario.toml": _SCENARIO_FILE,
-        **{f"{swap_users.INDUSTRY_FOLDER}/{name}": text for name, text in industry.items()},
+        **_files_of(swap_users.swap_user_tables(), swap_users.SETTINGS, swap_users.INDUSTRY_FOLDER),
+        **_files_of(annuity_writers.writer_tables(), annuity_writers.SETTINGS, annuity_writers.WRITERS_FOLDER),
     }

@@ -1,11 +1,10 @@
 """How institutions and markets are assumed to react."""
 
-import math
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import PlainValidator
 
-from macropru.core.quantities import RISK_BUDGET, SHARE
+from macropru.core.quantities import RISK_BUDGET, SHARE, price_impact_in
 from macropru.core.settings import Settings, one_of, whole_number
 from macropru.core.wording import name_key
 from macropru.stress.impacts import DEFAULT_PRESET, PRESETS
@@ -15,7 +14,6 @@ LEVERAGE = "leverage"
 PAPER_RISK_BUDGET = 0.34  # Clerc, Gauthier and Birouk
 PAPER_MAX_DROP = 0.5
 MOST_ROUNDS = 10_000
-_HIGHEST_IMPACT = 1e9
 
 
 def _risk_budget(written: object) -> float | str:
@@ -23,16 +21,12 @@ def _risk_budget(written: object) -> float | str:
 
 
 def _price_impact(written: object) -> float | str:
+    if not str(written)[:1].isalpha() or str(written).lower() in ("nan", "inf"):
+        return price_impact_in(written)
     try:
-        impact = float(str(written).lower().removesuffix("bp"))
-    except ValueError:
-        try:
-            return one_of(PRESETS)(written)
-        except ValueError as error:
-            raise ValueError(f"{error}; or give basis points per 10 billion, like 18.6") from None
-    if not (math.isfinite(impact) and 0 <= impact <= _HIGHEST_IMPACT):
-        raise ValueError(f"{written} is out of range. Give basis points per 10 billion, zero or more")
-    return impact
+        return one_of(PRESETS)(written)
+    except ValueError as error:
+        raise ValueError(f"{error}; or give basis points per 10 billion, like 18.6") from None
 
 
 class Assumptions(Settings):

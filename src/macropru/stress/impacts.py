@@ -34,4 +34,4 @@ def quoted_impacts(markets: pl.DataFrame, choice: str | float) -> Floats:
 
 def per_unit_sold(quoted: Floats, money: Money) -> Floats:
     """L: the fraction by which a price falls for one of the system's units sold."""
-    return quoted * 1e-4 * money.scale / 10e9
+    return quoted * money.per_unit_sold(1.0)

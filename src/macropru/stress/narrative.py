@@ -104,11 +104,8 @@ def _on_settings(run: FireSale) -> Iterator[str]:
             yield warning(
                 f"one price impact was set for all classes, overruling the markets table for {listed(given)}."
             )
-    if money.currency not in ("", "USD", "EUR") and not held["impact_given"].all():
-        yield warning(
-            "the published price impacts are per 10 billion dollars or euros, and were applied per 10 billion "
-            f"{money.currency} unconverted. Give your own in the markets table."
-        )
+    if not held["impact_given"].all():
+        yield from money.on_currency("Give your own in the markets table.")
 
 
 def _on_outcome(run: FireSale) -> Iterator[str]:

@@ -7,7 +7,7 @@ import polars as pl
 from macropru.core.breakdown import class_rules, duration_routes
 from macropru.core.errors import refuse
 from macropru.core.result import Result, system_result
-from macropru.core.scenario import PAPER_SCENARIO, Scenario, inputs_of
+from macropru.core.scenario import PAPER_SCENARIO, Scenario, inputs_of, with_only
 from macropru.core.system import System
 from macropru.core.wording import listed, warning
 from macropru.stress import indicators
@@ -65,6 +65,7 @@ def stress_test(
     notes = ["No shock was given, so this is the paper's: rates +100bp."] if scenario is None else []
     scenario = scenario or PAPER_SCENARIO
 
+    used = with_only(scenario, ("rates", "spreads", "prices", "equities", "illiquid_bonds", "shock_institution"))
     shock = resolve_shock(scenario, system.tables)
     response = sensitivities(shock, system.tables)
     run = fire_sale(system, Positions(system.tables), response.loss_share(), assumptions)
@@ -77,12 +78,12 @@ def stress_test(
     return system_result(
         "stress",
         system,
-        finding=finding(run, scenario, figures),
+        finding=finding(run, used, figures),
         figures={
             **figures,
             "spillover_loss_low": spillover_range.min(),
             "spillover_loss_high": spillover_range.max(),
-            "scenario": scenario.describe(),
+            "scenario": used.describe(),
         },
         tables={
             "institutions": partial(indicators.institution_table, run),

@@ -81,7 +81,7 @@ def read_table(sheet: Sheet, schemas: Sequence[Schema], spelling: Spelling, find
     findings.files.append(FileRead(sheet.name, schema.name, cells.height, labels))
     table = Table(sheet.name, schema, cells.select(ROW), labels, findings)
     columns = [
-        _parse(table, column, cells[str(places[column.name])], context) if column.name in places else _absent(column)
+        _parse(table, column, cells[str(places[column.name])], context) if column.name in places else absent(column)
         for column in schema.columns
     ]
     return replace(table, rows=table.rows.with_columns(columns))
@@ -98,7 +98,7 @@ def _without_remarks(cells: pl.DataFrame, sheet: Sheet, header: Header, findings
     return cells
 
 
-def _absent(column: Column) -> pl.Expr:
+def absent(column: Column) -> pl.Expr:
     dtype = column.kind.parse(pl.Series(dtype=pl.String), Context()).values.dtype
     return pl.lit(None, dtype).alias(column.name)
 

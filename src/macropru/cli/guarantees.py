@@ -1,0 +1,84 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from macropru.cli import options
+from macropru.cli.options import AsOf, Currency, DateOrder, Decimal, Out, Unit, entries, option, scenario_from, working
+
+
+def guarantees(
+    context: typer.Context,
+    system: Annotated[Path, typer.Argument(metavar="SYSTEM", help="A folder of tables, or one workbook.")],
+    scenario: options.ScenarioName = None,
+    equities: options.Equities = None,
+    illiquid_bonds: options.IlliquidBonds = None,
+    guarantees: options.Guarantees = None,
+    downgrades: options.Downgrades = None,
+    rates: options.Rates = None,
+    spreads: options.Spreads = None,
+    prices: options.Prices = None,
+    surrenders: options.Surrenders = None,
+    solver: Annotated[str | None, option("NAME", "bounded (the default), or paper for its closed forms.")] = None,
+    price_impact: Annotated[str | None, option("BP", "Per 10 billion of illiquid bonds sold (18.6).")] = None,
+    marked: options.Marked = None,
+    rbc_target: options.RbcTarget = None,
+    basket: Annotated[list[str] | None, option("CLASS=SHARE", "A mix to sell, for the sensitivity table.")] = None,
+    parameters: options.Parameters = None,
+    calibration: options.Calibration = True,
+    term: Annotated[int | None, option("YEARS", "Of the put (18).")] = None,
+    drift: Annotated[str | None, option("RATE", "The index's expected return (7%).")] = None,
+    volatility: Annotated[str | None, option("SHARE", "The index's (18%).")] = None,
+    discount_rate: Annotated[str | None, option("RATE", "For the put's losses (3%).")] = None,
+    reserve_tail: Annotated[str | None, option("SHARE", "The reserve is the mean of the worst 30%.")] = None,
+    capital_tail: Annotated[str | None, option("SHARE", "The charge rests on the mean of the worst 10%.")] = None,
+    capital_share: Annotated[str | None, option("SHARE", "Of that mean's excess over the reserve (100%).")] = None,
+    paths: Annotated[int | None, option("N", "Of the simulated index (100000).")] = None,
+    index_paths: Annotated[Path | None, option("FILE", "Your own paths: a row each, a column a year.")] = None,
+    seed: Annotated[int | None, option("N", "Of the paths (1).")] = None,
+    as_of: AsOf = None,
+    unit: Unit = None,
+    currency: Currency = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+    out: Out = Path("macropru-guarantees"),
+) -> None:
+    """Work out the hedging of annuity guarantees, and the fire sales that capital rules force.
+
+    With no shock given, it runs the eight scenarios of Ellul et al. Rates, spreads, prices and surrenders get a
+    warning, and are left out.
+
+    \b
+    Example:
+      macropru guarantees insurers/ --scenario 2008 --marked 25% --out out/
+    """
+    import macropru as mp
+    from macropru.report.layouts import page_of
+    from macropru.report.terminal import show
+
+    with working(context, "Running the guarantee model"):
+        shock = scenario_from(context.params)
+        result = mp.guarantee_stress(
+            mp.read_system(system, as_of=as_of, unit=unit, currency=currency, decimal=decimal, date_order=date_order),
+            shock,
+            solver=solver,
+            price_impact=price_impact,
+            marked=marked,
+            rbc_target=rbc_target,
+            basket=entries("basket", basket),
+            parameters=entries("parameters", parameters),
+            calibration=calibration,
+            term=term,
+            drift=drift,
+            volatility=volatility,
+            discount_rate=discount_rate,
+            reserve_tail=reserve_tail,
+            capital_tail=capital_tail,
+            capital_share=capital_share,
+            paths=paths,
+            index_paths=None if index_paths is None else mp.read_index_paths(index_paths, decimal=decimal),
+            seed=seed,
+        )
+        report = mp.save(result, out)
+    show(page_of(result))
+    typer.echo(f"Report: {report}")

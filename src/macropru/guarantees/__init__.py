@@ -1,0 +1,1 @@
+"""Annuity guarantees and capital, after Ellul, Jotikasthira, Kartasheva, Lundblad and Wagner."""

@@ -1,0 +1,58 @@
+"""A user's own paths of the stock index."""
+
+import os
+import re
+from pathlib import Path
+
+import numpy as np
+
+from macropru.core.errors import refuse
+from macropru.core.frozen import FrozenDict
+from macropru.core.index_paths import IndexPaths
+from macropru.core.wording import count, quoted
+from macropru.inputs.reader.cells import Fault
+from macropru.inputs.reader.findings import Findings
+from macropru.inputs.reader.kinds import Number, Text
+from macropru.inputs.reader.schema import Column, Schema
+from macropru.inputs.reader.sources import TableSource, open_file, open_frame
+from macropru.inputs.reader.table import read_table
+from macropru.inputs.spelling_settings import SpellingSettings
+
+_SCHEMA = Schema(
+    "index paths",
+    (Column("path", Text(verbatim=True), needed=True, synonyms=("scenario", "trial")),),
+    others=Number(lowest=0, excludes_lowest=True, mend="Give the index's level, and not its return."),
+)
+_YEARS = re.compile(r"(?:years?|y|t)?[ _]?(\d{1,2}(?:\.\d+)?)", re.IGNORECASE)
+_FEWEST = 100
+
+
+def read_index_paths(source: TableSource, *, decimal: str | None = None) -> IndexPaths:
+    """Read a table with a row a path: `path`, then the index's level under each number of years from now.
+
+    A column 0 gives today's level; without one, that is 1. Raises `InputError` with every problem.
+    """
+    findings = Findings()
+    if isinstance(source, str | os.PathLike):
+        sheet = open_file(Path(source), Path(source).name, "paths", findings)
+    else:
+        sheet = open_frame(source, "index paths", findings)
+    table = read_table(sheet, [_SCHEMA], SpellingSettings(decimal=decimal).spelling, findings)
+    columns = {}
+    for name in table.others:
+        if (years := _YEARS.fullmatch(table.labels[name].strip())) is None or float(years[1]) in columns:
+            cause = f"the header {quoted(table.labels[name])} is not a new number of years"
+            raise refuse(cause, "Head the columns path, 1, 2, 3 and so on.", table.name)
+        table.reject(name, Fault(table.rows[name].is_null() & ~table.is_rejected(name), "is empty", "Fill it in."))
+        columns[float(years[1])] = table.rows[name].to_numpy()
+    findings.raise_problems()
+    today = columns.pop(0, 1.0)
+    if table.rows.height < _FEWEST or not columns:
+        cause = f"{count(table.rows.height, 'path')} of {count(len(columns), 'year')} are too few for a tail mean"
+        raise refuse(cause, f"Give at least {_FEWEST} paths.", table.name)
+    times = sorted(columns)
+    logs = np.log([columns[time] / today for time in times])
+    if abs(np.median(logs[0])) > 1 + times[0] / 2:
+        cause = f"the index goes from 1 to about {np.exp(np.median(logs[0])):.3g} by its first date"
+        raise refuse(cause, "Add a column 0 with today's level.", table.name)
+    return IndexPaths(np.array(times), logs, tuple(findings.notes), FrozenDict(findings.hashes))

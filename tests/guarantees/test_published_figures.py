@@ -1,0 +1,62 @@
+"""Figures from Ellul et al. docs/validation.md lists them."""
+
+import numpy as np
+import pytest
+from guarantee_support import insurer, insurers, stressed, writer
+from support import by
+
+import macropru as mp
+from macropru.guarantees.hedging import cost_over_benefit, wanted_hedge
+from macropru.guarantees.insurers import insurers_of
+from macropru.guarantees.parameters import Parameters
+from macropru.guarantees.regressions import implied_by_rbc
+
+
+@pytest.fixture(scope="module")
+def industry():
+    return mp.sample_annuity_writers()
+
+
+@pytest.mark.parametrize(("sales", "cost"), [(130.775, 3.181), (890.502, 147.497)])
+def test_the_cost_of_the_papers_sales(sales, cost):
+    summary = stressed([insurer(assets=sales / 0.4)], {"illiquid_bonds": -1, "equities": -1}).summary
+    assert (summary["sales"], summary["fire_sale_cost"]) == pytest.approx((sales, cost), abs=5e-4)
+
+
+def test_the_mean_insurers_hedge_would_pass_its_bound():
+    rows = [writer(delta=2.276, guarantee_charge=1.223, illiquid_charge=0.027, eta=0.339)]
+    mean, _ = insurers_of(insurers(rows), None, [])
+    risk = (mean.given_delta, mean.given_charge)
+    assert cost_over_benefit(*risk, mean.illiquid_charge, Parameters()) == pytest.approx(0.238, abs=5e-4)
+    assert wanted_hedge(mean, *risk, Parameters()) == pytest.approx(1.12, abs=5e-3)
+    assert stressed(rows, parameters={}).insurers["hedge_ratio"][0] == 1
+
+
+def test_table_2s_coefficients_give_its_parameters(industry):
+    terms = {"hedge_credit": 9.7696, "hedge_cost": 108.359, "base_stock_share": 0.107, "equity_ratio": 0.227}
+    implied = implied_by_rbc(terms, insurers_of(industry, None, [])[0], 0.3)
+    found = [implied[name] for name in ("eta0", "theta", "alpha_s2", "alpha_s3")]
+    assert found == pytest.approx([0.102, 3.315, 0.356, 0.757], rel=5e-3)
+
+
+def test_the_sample_has_the_papers_moments_and_its_bond_rows_are_as_5_to_8(industry):
+    result = mp.guarantee_stress(industry, solver="paper", calibration=False, paths=20_000)
+    firms, sales = result.insurers, by(result.scenarios, "sales")
+    assert (len(firms), firms["assets"].sum(), firms["equity"].sum()) == pytest.approx((29, 2.4e6, 258e3), rel=0.01)
+    assert firms[["reserve_to_equity", "rbc_ratio", "illiquid_share"]].mean().tolist() == pytest.approx(
+        [0.199, 8.85, 0.416], rel=0.01
+    )
+    assert sales["bonds-adverse"] / sales["bonds-severe"] == pytest.approx(5 / 8)
+    assert sales["stocks-adverse"] < sales["stocks-severe"] and sales["guarantees-adverse"] < sales["guarantees-severe"]
+    bonds = result.scenarios.set_index("scenario").loc["bonds-adverse"]
+    assert bonds["sales_gross_exposure"] == 0 and np.isfinite(result.scenarios["fire_sale_cost"]).all()
+
+
+def test_a_schedule_d_filing_feeds_it_directly(us_2025):
+    row, held = mp.guarantee_stress(us_2025).insurers.iloc[0], us_2025.holdings.query("institution == 'athene'")
+    illiquid = (
+        held["class"].isin(["structured", "private", "high-yield", "loan"])
+        | (held["naic"].astype(str).str[0] >= "3") & held["naic"].notna()
+    )
+    assert row["assets"] == pytest.approx(156_057_346_245)
+    assert row["illiquid_share"] == pytest.approx(held["value"][illiquid].sum() / row["assets"])

@@ -1,0 +1,160 @@
+import numpy as np
+import pytest
+from guarantee_support import insurer, stressed, writer
+from hypothesis import given
+from hypothesis import strategies as st
+from support import by, noted, refusal
+
+import macropru as mp
+from macropru.guarantees.capital import Need
+from macropru.guarantees.solvers import bounded
+
+PHI = 18.6e-5  # for each billion
+PAIR = [
+    writer(),
+    writer("B", assets=300, equity=40, rbc_ratio=8, illiquid_share=0.3, guarantee_reserve=2, option_hedge=0.2),
+]
+
+
+def test_hedging_and_counterfactuals_by_hand():
+    row = stressed([writer(guarantee_reserve=0.1)]).insurers.iloc[0]
+    assert row[["hedge_ratio", "relief"]].tolist() == pytest.approx([0.6, 0.294])
+    assert row["added_stock_exposure"] == pytest.approx(0.706 * 2.8 * 0.1 / 100)
+    profit = 0.198 * 89.9 + (1.725 - 4.721 * 0.1 / 90) * 0.1
+    reach = (10 - 10 * 0.198 * 90 / profit - 10 * (0.706 - 0.019) * 0.1) / (10 * 0.05 * 100)
+    assert row["illiquid_share_c1"] == pytest.approx(0.4 - reach)
+    assert row["illiquid_share_c2"] == pytest.approx((0.4 - reach) * (0.95 + 0.6 * 2.8 * 0.001) / 0.95)
+
+
+def test_the_hedge_keeps_within_its_bounds_and_options_count_in_full():
+    rows = [writer(delta=20), writer("B", eta=0.1, option_hedge=0.25), writer("C", guarantee_charge=0)]
+    table = stressed(rows).insurers
+    assert table["hedge_ratio"].tolist() == [0, 0.75, 0]
+    assert table["relief"][1] == pytest.approx(0.25 + 0.75 * 0.7 * 0.925)
+
+
+def test_eta_follows_size_where_there_are_enough_firms():
+    sizes = np.array([10, 20, 40, 80, 160, 320])
+    logs = np.log1p(1e3 * sizes)
+    etas = stressed([insurer(str(size), assets=size, equity=1) for size in sizes]).insurers["eta"]
+    assert etas.tolist() == pytest.approx(0.102 * (4 - (logs - logs.mean()) / logs.std(ddof=1)))
+    assert stressed([insurer(), insurer("B", assets=50)]).insurers["eta"].tolist() == [0.339, 0.339]
+
+
+def test_equation_21_by_hand():
+    result = stressed([writer()], {"equities": -0.2, "illiquid_bonds": -0.05, "guarantees": 0.3}, solver="paper")
+    rise = 0.706 * 2.8 * 0.2 + 0.3
+    sales = (1.7 * (1 + 2) + (rise / 10 + rise * 0.706) / 0.05) / (1 - PHI * 0.25 * 1.7 * 40)
+    assert (result.summary["sales"], result.summary["fire_sale_cost"]) == pytest.approx((sales, PHI * sales**2))
+
+
+def sell_until_the_ratios_are_back(shock, marked, whole_discount):
+    """From the balance sheets themselves, with Table 1's mix of bonds."""
+    table = stressed(PAIR, {}).insurers
+    assets, ratio, reserve, relief = (table[name] for name in ("assets", "rbc_ratio", "guarantee_reserve", "relief"))
+    illiquid, share = table["illiquid_share"] * assets, shock.get("downgrades", 0)
+    fallen = share * 0.212 / 0.578 * (0.95 * assets - illiquid)
+    rise = (0.128 * (0.0126 - 0.0039) + 0.042 * (0.0446 - 0.0126) + 0.044 * (0.097 - 0.0446)) / 0.418
+    held = illiquid + fallen
+    charge = (illiquid * (0.05 + share * rise) + fallen * 0.0446) / held
+    new_reserve = reserve * (1 + shock["guarantees"] - (1 - relief) * 2.8 * shock["equities"])
+    old_rbc, sales = 0.05 * illiquid + 0.3 * 0.05 * assets + (1 - relief) * reserve, 0 * held
+    for _ in range(200):
+        marked_down = marked * held + whole_discount * (1 - marked) * sales
+        loss = -0.05 * assets * shock["equities"] + PHI * sales.sum() * marked_down
+        rbc = charge * (held - sales) + 0.3 * 0.05 * (assets - loss) + (1 - relief) * new_reserve
+        sales = sales + (rbc - old_rbc + (loss + new_reserve - reserve) / ratio) / charge
+    return sales.tolist()
+
+
+@pytest.mark.parametrize("downgrades", [0, 0.35])
+@pytest.mark.parametrize(("solver", "marked"), [("paper", 0.25), ("paper", 1), ("bounded", 0.25), ("bounded", 1)])
+def test_both_solvers_agree_with_iterating_the_insurers_sales(solver, marked, downgrades):
+    """Everything marked to market, the two iterations are one, so the solvers agree with each other too."""
+    shock = {"equities": -0.1, "guarantees": 0.2, "downgrades": downgrades}
+    result = stressed(PAIR, shock, solver=solver, marked=marked)
+    assert result.losses["sales"].tolist() == pytest.approx(
+        sell_until_the_ratios_are_back(shock, marked, solver == "bounded")
+    )
+    assert result.losses["fire_sale_cost"].sum() == pytest.approx(result.summary["fire_sale_cost"])
+
+
+@given(st.integers(0, 10**6), st.floats(0, 1), st.floats(0, 0.004))
+def test_the_bounded_solution_is_where_iterating_from_no_sales_ends(seed, marked, impact):
+    rng = np.random.default_rng(seed)
+    need = Need(rng.uniform(0, 6, 5), rng.uniform(0, 1, 5), rng.uniform(-4, 2, 5), rng.uniform(0, 60, 5), np.zeros(5))
+    sales = np.zeros(5)
+    for _ in range(3_000):
+        sales = np.clip(need.sales(impact * sales.sum() * (marked * need.held + (1 - marked) * sales)), 0, need.held)
+    assert bounded(need, impact, marked).sales == pytest.approx(sales, abs=1e-6)
+
+
+def test_with_no_equilibrium_it_says_so_and_still_reports(tmp_path):
+    critical = 18.6 / (PHI * 0.25 * 1.7 * 40)
+    result = stressed([writer()], solver="paper", price_impact=1.01 * critical)
+    assert result.summary["sales"] is None and "there is no equilibrium" in result.finding
+    assert result.summary["critical_price_impact"] <= critical * (1 + 1e-9) and mp.save(result, tmp_path).exists()
+    assert stressed([writer()], {"equities": -0.1}, solver="paper", price_impact=0.99 * critical).summary["sales"] > 0
+
+
+def test_the_steps_of_the_attribution_are_runs_of_their_own():
+    shock = {"equities": -0.2, "illiquid_bonds": -0.03}
+    result = stressed([writer(guarantee_reserve=0.2)], shock)
+    summary, row = result.summary, result.insurers.iloc[0]
+    c1, c2 = row["illiquid_share_c1"], row["illiquid_share_c2"]
+    costs = [
+        stressed([insurer(illiquid_share=c1)], shock).summary["fire_sale_cost"],
+        stressed([writer(guarantee_reserve=0.2, illiquid_share=c1)], shock, parameters={"theta": 99}).summary[
+            "fire_sale_cost"
+        ],
+        stressed([writer(guarantee_reserve=0.2, illiquid_share=c2)], shock).summary["fire_sale_cost"],
+        summary["fire_sale_cost"],
+    ]
+    steps = [summary[f"cost_{step}"] for step in ("no_guarantees", "gross_exposure", "hedging", "reaching_for_yield")]
+    assert np.cumsum(steps) == pytest.approx(costs)
+    assert summary["cost_added_on_same_bonds"] == pytest.approx(
+        costs[3] - stressed([insurer()], shock).summary["fire_sale_cost"]
+    )
+
+
+def test_a_firm_with_no_guarantees_is_ordinary_input(tmp_path):
+    result = stressed([insurer(), insurer("B", guarantee_reserve=0, account_value=0)])
+    assert (result.insurers[["illiquid_share_c1", "illiquid_share_c2"]] == 0.4).all(axis=None)
+    assert not result.scenarios["cost_from_guarantees"].any() and mp.save(result, tmp_path).exists()
+
+
+def test_the_stressed_are_those_whose_cost_is_half_their_equity():
+    result = stressed([insurer(equity=1), insurer("B")], {"illiquid_bonds": -1}, price_impact=100)
+    assert result.losses[["share_sold", "cost_to_equity"]].to_numpy().ravel() == pytest.approx([1, 3.2, 1, 0.32])
+    assert by(result.stressed[["stressed", "equity"]], "equity") == {True: 1, False: 10}
+    assert noted(result, "sell all their illiquid bonds")
+
+
+def test_a_lower_target_frees_capital_and_never_adds_to_sales():
+    def sales(equity, target):
+        return stressed([insurer(equity=equity)], {"illiquid_bonds": -0.1}, rbc_target=target, price_impact=0).summary[
+            "sales"
+        ]
+
+    # Required capital is 1, less 0.06 on stocks; equity of 6 carries 6 / 9 of it.
+    assert sales(10, 0.9) == pytest.approx((0.94 - 6 / 9) / 0.05) and sales(10, 0.5) == 0
+    assert sales(2, 0.5) == sales(2, 1)
+
+
+def test_sensitivity_rows_are_runs_of_their_own_and_selling_rules_are_worked_by_hand():
+    shock, rows = {"illiquid_bonds": -0.02}, [writer(account_value=30)]
+    result = stressed(rows, shock, basket={"high-yield": "100%"})
+    table = result.sensitivity.set_index(["setting", "value"])["sales"]
+    assert table["selling", "pro rata"] == pytest.approx(result.summary["sales"])
+    assert table["price impact", "37.2bp"] == stressed(rows, shock, price_impact=37.2).summary["sales"]
+    assert table["selling", "basket"] < table["selling", "charge over impact"] < table["selling", "pro rata"]
+    free = stressed(rows, shock, basket={"high-yield": 1}, price_impact=0).sensitivity.set_index("value")["sales"]
+    mean = (0.128 * 0.0039 + 0.042 * 0.0126 + 0.044 * 0.0446 + 0.204 * 0.027) / 0.418
+    assert free["basket"] == pytest.approx(1.7 * 0.8 * mean / 0.0446)
+    longer = stressed(rows, {"equities": -0.2}).sensitivity.set_index("value")["sales"]["24 years"]
+    assert longer == stressed(rows, {"equities": -0.2}, term=24).summary["sales"]
+    assert "is not an illiquid class" in refusal(stressed, rows, basket={"government": 1})
+
+
+def test_a_key_that_it_cannot_use_gets_a_warning():
+    assert noted(stressed([writer()], {"rates": 0.01, "equities": -0.1}), "cannot use the scenario's rates")
