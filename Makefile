@@ -20,6 +20,7 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/gamma_coverage.py
 	$(BIN)/python benchmarks/margin.py
 	$(BIN)/python benchmarks/guarantees.py
+	$(BIN)/python benchmarks/joint.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "macropru needs Python 3.11 or later: make PYTHON=python3.12")'

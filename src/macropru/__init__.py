@@ -15,6 +15,7 @@ from macropru.core.version import __version__
 if TYPE_CHECKING:
     from macropru.core.errors import InputError
     from macropru.core.market_data import MarketData
+    from macropru.core.policies import Policies
     from macropru.core.prices import Prices
     from macropru.core.result import Result
     from macropru.core.scenario import Scenario
@@ -23,7 +24,9 @@ if TYPE_CHECKING:
     from macropru.guarantees.run import guarantee_stress
     from macropru.inputs.index_paths import read_index_paths
     from macropru.inputs.market.read import read_market_data
+    from macropru.inputs.policies import read_policies
     from macropru.inputs.prices.read import read_prices
+    from macropru.inputs.results import read_result
     from macropru.inputs.scenario import read_scenario
     from macropru.inputs.system import read_system
     from macropru.margin.run import project_margin
@@ -39,6 +42,7 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "MarketData",
+    "Policies",
     "Prices",
     "Result",
     "Scenario",
@@ -49,7 +53,9 @@ __all__ = [
     "project_margin",
     "read_index_paths",
     "read_market_data",
+    "read_policies",
     "read_prices",
+    "read_result",
     "read_scenario",
     "read_system",
     "realized_gamma",
@@ -85,6 +91,9 @@ _MODULE_OF = {
     "guarantee_stress": "guarantees.run",
     "read_index_paths": "inputs.index_paths",
     "sample_annuity_writers": "sample.annuity_writers",
+    "Policies": "core.policies",
+    "read_policies": "inputs.policies",
+    "read_result": "inputs.results",
     "stress_test": "stress.run",
 }
 

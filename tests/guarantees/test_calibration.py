@@ -85,3 +85,17 @@ def test_a_panel_that_cannot_serve_is_refused(panel):
     dearer = 1 / (1 / pl.col("rbc_ratio") + 3 * pl.col("guarantee_reserve") / pl.col("equity"))
     assert "wrong sign" in refusal(calibrated, panel.with_columns(rbc_ratio=dearer))
     assert noted(calibrated(panel.drop("net_premium", "life_reserve")), "e_t, e_g and f are the paper's")
+
+
+def test_what_options_relieve_is_taken_out_of_regression_16(panel):
+    plain = panel.with_columns(delta=3.0, guarantee_charge=1.5)
+    freed = 0.1 * 1.5 * pl.col("guarantee_reserve") / pl.col("equity")
+    hedged = plain.with_columns(option_hedge=0.1, rbc_ratio=1 / (1 / pl.col("rbc_ratio") - freed))
+    assert calibrated(hedged).regressions["coefficient"].tolist() == pytest.approx(
+        calibrated(plain).regressions["coefficient"].tolist()
+    )
+
+
+def test_a_panel_in_another_unit_gets_a_warning(panel):
+    amounts = pl.col("assets", "equity", "^.*_reserve$", "account_value", "net_premium")
+    assert noted(calibrated(panel.with_columns(amounts * 1000)), "are in one unit")

@@ -1,12 +1,16 @@
 import numpy as np
 import pytest
-from guarantee_support import insurer, stressed, writer
+from guarantee_support import THETA_2, insurer, insurers, stressed, writer
 from hypothesis import given
 from hypothesis import strategies as st
 from support import by, noted, refusal
 
 import macropru as mp
+from macropru.guarantees.assumptions import CapitalRules
 from macropru.guarantees.capital import Need
+from macropru.guarantees.model import model_of
+from macropru.guarantees.put import Put
+from macropru.guarantees.reserves import after_shock
 from macropru.guarantees.solvers import bounded
 
 PHI = 18.6e-5  # for each billion
@@ -158,3 +162,47 @@ def test_sensitivity_rows_are_runs_of_their_own_and_selling_rules_are_worked_by_
 
 def test_a_key_that_it_cannot_use_gets_a_warning():
     assert noted(stressed([writer()], {"rates": 0.01, "equities": -0.1}), "cannot use the scenario's rates")
+
+
+def test_what_is_due_to_guarantees_and_each_insurers_losses():
+    shock = {"equities": -0.2}
+    result = stressed([writer(guarantee_reserve=0.2)], shock)
+    firm, row, summary = result.insurers.iloc[0], result.losses.iloc[0], result.summary
+    without = stressed([insurer(illiquid_share=firm["illiquid_share_c1"])], shock).summary
+    for due, whole in (("sales_from_guarantees", "sales"), ("cost_from_guarantees", "fire_sale_cost")):
+        assert summary[due] == pytest.approx(summary[whole] - without[whole])
+        assert row[f"{whole}_no_guarantees"] == pytest.approx(without[whole])
+    assert result.sensitivity["cost_from_guarantees"][0] == summary["cost_from_guarantees"]
+    assert by(result.price_impacts, "cost_bounded")[18.6] == pytest.approx(summary["fire_sale_cost"])
+    assert firm["net_stock_share"] == pytest.approx(0.05 - 0.6 * 2.8 * 0.002)
+    discount, sold = PHI * summary["sales"], summary["sales"]
+    assert row["write_down"] == pytest.approx(discount * 0.25 * (40 - sold))
+    assert row["equity_after"] == pytest.approx(10 - 1 - 0.706 * 2.8 * 0.2 * 0.2 - discount * (10 + 0.75 * sold))
+
+
+def test_sales_use_the_charge_and_the_hedge_after_the_shock():
+    rows, shock = [writer(account_value=8)], mp.Scenario(guarantees=0.3)
+    model, _ = model_of(insurers(rows), CapitalRules(paths=5_000, parameters=THETA_2), None, [])
+    after = after_shock(model.insurers, model.guarantees, shock, model.put, model.parameters)
+    hedge = 1 - after.delta[0] * 0.05 * 2 / (0.7 * after.charge[0])
+    rbc = 1.3 * (1 - hedge * 0.7 * (1 - hedge / 2)) * after.charge[0]
+    assert after.charge[0] < 0.9 and hedge != pytest.approx(0.6, abs=0.005)
+    sales = stressed(rows, {"guarantees": 0.3}, price_impact=0, solver="paper").summary["sales"]
+    assert sales == pytest.approx((0.03 + rbc - 0.706) / 0.05)
+
+
+def test_another_equity_premium_is_another_drift_and_errors_are_in_the_reserves_unit():
+    rows, shock = [insurer(guarantee_reserve=0.5, account_value=15)], {"equities": -0.1}
+    result = stressed(rows, shock)
+    assert by(result.sensitivity[["value", "sales"]], "sales")["6%"] == pytest.approx(
+        stressed(rows, shock, drift="9%").summary["sales"]
+    )
+    relative, _ = Put(CapitalRules(paths=5_000)).simulation_errors(result.insurers["strike"].to_numpy())
+    assert result.insurers["reserve_simulation_error"][0] == pytest.approx(0.5 * relative[0])
+
+
+def test_purchases_cost_nothing_and_doubtful_balance_sheets_get_warnings():
+    bought = stressed([insurer()], {"equities": 0.2}, solver="paper")
+    assert bought.summary["sales"] < 0 == bought.summary["fire_sale_cost"] == bought.sensitivity["fire_sale_cost"].max()
+    assert noted(stressed([insurer(equity=2)], {"illiquid_bonds": -0.08}), "take all the equity of 1 insurer")
+    assert noted(stressed([insurer(stock_share=0.4)], {"equities": -0.4}), "the charge on stocks alone")

@@ -10,7 +10,7 @@ from support import holding, system
 import macropru as mp
 
 HOSTILE = ["</script><script>window.hit = 1</script>", "<img src=x onerror='window.hit=1'>", "<b>A</b> & %{x}"]
-CHARTS = 14
+CHARTS = 16
 # The labels of each chart that overlap another, or that the chart's edge cuts.
 CROWDED_LABELS = """() => [...document.querySelectorAll(".chart")].flatMap((chart) => {
   const frame = chart.getBoundingClientRect();
@@ -123,7 +123,10 @@ def test_the_demos_front_page_leads_to_its_report(browser, run, tmp_path):
         page.locator("a.link").first.click()
         page.wait_for_selector("#chart-systemic_assets .main-svg")
         assert "built-in sample" in page.locator(".sample").inner_text()
-        assert_readable(page)
+        assert_readable(page, CHARTS + 6)
+        page.goto((tmp_path / "guarantees/report.html").as_uri())
+        page.wait_for_selector("#chart-other_assumptions .main-svg")
+        assert_readable(page, 10)
 
 
 @pytest.mark.parametrize(("result", "charts"), [("sample_gamma", 9), ("insurers_gamma", 11)])

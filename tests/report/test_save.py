@@ -35,7 +35,7 @@ def contents(folder):
 def test_the_summary_has_the_figures_the_notes_and_the_run(result, out):
     summary = json.loads((out / "summary.json").read_text())
     assert summary["format"] == 1 and summary["notes"] == list(result.notes)
-    assert {key: summary[key] for key in result.summary} == result.summary
+    assert {key: summary[key] for key in result.summary} == json.loads(json.dumps(result.summary))
     assert summary["run"]["version"] == mp.__version__ and len(summary["run"]["inputs"]) == 2
     assert summary["run"]["settings"]["risk_budget"] == 0.34 and summary["run"]["settings"]["scenario"]["rates"] == 0.01
 
@@ -46,7 +46,7 @@ def test_every_table_is_a_csv_and_a_sheet_with_the_same_numbers(result, out):
         numbers = table.select_dtypes("number")
         for written in (pd.read_csv(out / f"{name}.csv"), sheets[name]):
             assert list(written.columns) == list(table.columns)
-            assert written[numbers.columns].to_numpy() == pytest.approx(numbers.to_numpy(), rel=1e-12)
+            assert written[numbers.columns].to_numpy() == pytest.approx(numbers.to_numpy(), rel=1e-12, nan_ok=True)
 
 
 def test_users_text_stays_text(out):

@@ -63,6 +63,7 @@ def assert_same(result, other, scale=1):
         "unmet_sales",
         "proceeds",
         "holdings_after",
+        "cash_available",
     ]
     for name in ("institutions", "markets", "assets", "spillovers"):
         tables = []

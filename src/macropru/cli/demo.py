@@ -21,7 +21,7 @@ def demo(context: typer.Context, out: Out = Path("macropru-demo")) -> None:
 
     with working(context, "Running the sample"):
         results = {
-            "stress": mp.stress_test(mp.sample_system(), mp.read_scenario("clerc")),
+            "stress": mp.stress_test(mp.sample_system(), mp.read_scenario("rates-and-stocks"), reverse=True),
             "gamma": mp.realized_gamma(
                 mp.sample_prices(), SAMPLE_MARKET, SAMPLE_TREASURY, market_data=mp.sample_market_data()
             ),

@@ -3,23 +3,19 @@ from typing import Annotated
 
 import typer
 
+from macropru.cli import options
 from macropru.cli.options import AsOf, Currency, DateOrder, Decimal, Out, Unit, option, working
-
-_BUILT_IN = "built-in"
-_MARKET_DATA = f"Curves and series. Without it, fetch's cache, or else the built-in model, which {_BUILT_IN} asks for."
 
 
 def margin(
     context: typer.Context,
     system: Annotated[Path, typer.Argument(metavar="SYSTEM", help="A folder or workbook with a swaps table.")],
-    market_data: Annotated[Path | None, option("DIR", _MARKET_DATA)] = None,
-    curve: Annotated[
-        str | None, option("NAME", "fed, treasury, or a country of EIOPA's. Without it, by currency.")
-    ] = None,
+    market_data: options.MarketData = None,
+    curve: options.Curve = None,
     margin_model: Annotated[str | None, option("MODEL", "normal (the default), historical or grid.")] = None,
     confidence: Annotated[str | None, option("SHARE", "Of initial margin (99.7%).")] = None,
     horizon: Annotated[int | None, option("DAYS", "Of initial margin: 5 (the default), or 10 if uncleared.")] = None,
-    cleared_since: Annotated[str | None, option("DATE", "Older swaps are not margined.")] = None,
+    cleared_since: options.ClearedSince = None,
     policy: Annotated[
         list[str] | None, option("NAME", "constant-maturity, duration-extension or run-off (all).")
     ] = None,
@@ -45,27 +41,16 @@ def margin(
       macropru margin insurers/ --market-data market/ --paths 10000 --out out/
     """
     import macropru as mp
-    from macropru.inputs.market.cache import cache_folder, cache_is_filled
     from macropru.report.layouts import page_of
     from macropru.report.terminal import show
 
-    cached = market_data is None and cache_is_filled()
-    if cached:
-        market_data = cache_folder()
-        typer.echo(f"Market data: {market_data}")
     with working(context, "Projecting margin"):
         swaps = mp.read_system(
             system, as_of=as_of, unit=unit, currency=currency, decimal=decimal, date_order=date_order
         )
-        markets = None
-        if market_data is not None and (str(market_data) != _BUILT_IN or market_data.exists()):
-            markets = mp.read_market_data(market_data, decimal=decimal, date_order=date_order)
-        if cached and markets is not None and not markets.curves:
-            typer.echo("The cache holds no yield curve, so the built-in model serves.")
-            markets = None
         result = mp.project_margin(
             swaps,
-            markets,
+            options.market_data_from(market_data, decimal, date_order),
             margin_model=margin_model,
             confidence=confidence,
             horizon=horizon,

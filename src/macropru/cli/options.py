@@ -13,6 +13,7 @@ from macropru.core.errors import InputError, refuse
 from macropru.core.wording import quoted
 
 if TYPE_CHECKING:
+    from macropru.core import market_data
     from macropru.core.scenario import Scenario
 
 
@@ -38,6 +39,16 @@ IlliquidBonds = Annotated[str | None, option("CHANGE", "The change in illiquid c
 Guarantees = Annotated[str | None, option("CHANGE", "The rise in guarantee reserves, like 30%.")]
 Downgrades = Annotated[str | None, option("SHARE", "Of bonds that fall one NAIC class.")]
 Surrenders = Annotated[str | None, option("SHARE", "Of surrenderable liabilities.")]
+
+_BUILT_IN = "built-in"
+MarketData = Annotated[
+    Path | None,
+    option(
+        "DIR", f"Curves and series. Without it, fetch's cache, or else the built-in model, which {_BUILT_IN} asks for."
+    ),
+]
+Curve = Annotated[str | None, option("NAME", "fed, treasury, or a country of EIOPA's. Without it, by currency.")]
+ClearedSince = Annotated[str | None, option("DATE", "Older swaps are not margined.")]
 
 Marked = Annotated[str | None, option("SHARE", "Of a fire sale's discount, written down on unsold bonds (25%).")]
 RbcTarget = Annotated[str | None, option("SHARE", "Of its RBC ratio that an insurer restores (100%).")]
@@ -77,6 +88,27 @@ def scenario_from(flags: dict[str, Any]) -> "Scenario | None":
     if flags["scenario"] is not None:
         return mp.read_scenario(flags["scenario"], **shocks)
     return mp.Scenario(**shocks) if any(size is not None for size in shocks.values()) else None
+
+
+def market_data_from(
+    folder: Path | None, decimal: str | None, date_order: str | None
+) -> "market_data.MarketData | None":
+    """The named folder, else the cache. None stands for the built-in model."""
+    import macropru as mp
+    from macropru.inputs.market.cache import cache_folder, cache_is_filled
+
+    if folder is not None:
+        built_in = str(folder) == _BUILT_IN and not folder.exists()
+        return None if built_in else mp.read_market_data(folder, decimal=decimal, date_order=date_order)
+    if not cache_is_filled():
+        return None
+    cached = mp.read_market_data()
+    typer.echo(
+        f"Market data: {cache_folder()}"
+        if cached.curves
+        else "The cache holds no yield curve, so the built-in model serves."
+    )
+    return cached if cached.curves else None
 
 
 def by_symbol(key: str, flags: list[str] | None) -> dict[str, str] | None:

@@ -4,11 +4,16 @@ from typing import Annotated
 import typer
 
 from macropru.cli import options
-from macropru.cli.options import AsOf, Currency, DateOrder, Decimal, Out, Unit, option, scenario_from, working
+from macropru.cli.options import AsOf, Currency, DateOrder, Decimal, Out, Unit, entries, option, scenario_from, working
 
 _IMPACTS = (
     "cetorelli (the default), greenwood, duarte-eisenbach, cont-schaanning-1d, cont-schaanning-20d or "
     "cont-schaanning-100d; or basis points per 10 billion sold, for every class."
+)
+_CHANNELS = "risk-budget, margin, surrenders or capital. Without it, all that have data."
+_POLICY = (
+    "gate=0%, rbc-target=80%, marked=0%, buyer=corporate:50% or bonds-as-margin, with or without its size; a TOML "
+    "file; or none. Repeatable. Without it, all that could act."
 )
 
 
@@ -17,6 +22,7 @@ def stress(
     system: Annotated[Path, typer.Argument(metavar="SYSTEM", help="A folder of tables, or one workbook.")],
     scenario: options.ScenarioName = None,
     rates: options.Rates = None,
+    replay: Annotated[str | None, option("FROM:TO", "The curve's actual move, like 2021-12-31:2022-12-30.")] = None,
     spreads: options.Spreads = None,
     prices: options.Prices = None,
     equities: options.Equities = None,
@@ -25,12 +31,31 @@ def stress(
     guarantees: options.Guarantees = None,
     downgrades: options.Downgrades = None,
     surrenders: options.Surrenders = None,
+    channels: Annotated[list[str] | None, option("NAMES", _CHANNELS)] = None,
     risk_budget: Annotated[str | None, option("SHARE", "For firms with none: 34% (the default), or leverage.")] = None,
     liquidation: Annotated[str | None, option("RULE", "waterfall (the default), illiquid-first or pro-rata.")] = None,
     price_impact: Annotated[str | None, option("PRESET|BP", _IMPACTS)] = None,
     max_drop: Annotated[str | None, option("SHARE", "How far sales can push a price down (50%).")] = None,
     rounds: Annotated[int | None, option("N", "Stop after N rounds, and not when sales vanish.")] = None,
     linear: Annotated[bool, typer.Option("--linear", help="Greenwood's closed form: one round, no caps.")] = False,
+    surrender_rate_slope: Annotated[str | None, option("SHARE", "Leaves for each 100bp that rates rise (1%).")] = None,
+    surrender_loss_slope: Annotated[str | None, option("SHARE", "Leaves if all equity is lost (5%).")] = None,
+    market_data: options.MarketData = None,
+    curve: options.Curve = None,
+    cleared_since: options.ClearedSince = None,
+    marked: options.Marked = None,
+    rbc_target: options.RbcTarget = None,
+    parameters: options.Parameters = None,
+    calibration: options.Calibration = True,
+    policy: Annotated[list[str] | None, option("NAME|FILE", _POLICY)] = None,
+    reverse: Annotated[
+        bool, typer.Option("--reverse", help="Find the smallest multiple at which something gives.")
+    ] = False,
+    reverse_loss: Annotated[str | None, option("SHARE", "Of the system's equity, for --reverse (50%).")] = None,
+    reverse_limit: Annotated[str | None, option("MULTIPLE", "The largest that --reverse tries (10).")] = None,
+    gamma: Annotated[Path | None, option("DIR", "A result of gamma, for the stock market's cross-check.")] = None,
+    treasury_duration: Annotated[str | None, option("YEARS", "Of the bond behind a column of gamma (8).")] = None,
+    previous: Annotated[Path | None, option("DIR", "An earlier result, to set each indicator beside.")] = None,
     as_of: AsOf = None,
     unit: Unit = None,
     currency: Currency = None,
@@ -38,13 +63,13 @@ def stress(
     date_order: DateOrder = None,
     out: Out = Path("macropru-stress"),
 ) -> None:
-    """Shock a system, run the fire-sale cascade, and write its report.
+    """Shock a system, run the fire-sale cascade through every channel that has data, and write its report.
 
     With no shock given, rates rise by 100bp.
 
     \b
     Example:
-      macropru stress insurers/ --rates 200bp --spreads corporate=150bp --out out/
+      macropru stress insurers/ --rates 200bp --surrenders 10% --reverse --out out/
     """
     import macropru as mp
     from macropru.report.layouts import page_of
@@ -52,15 +77,34 @@ def stress(
 
     with working(context, "Running the stress test"):
         shock = scenario_from(context.params)
+        read = mp.read_system(system, as_of=as_of, unit=unit, currency=currency, decimal=decimal, date_order=date_order)
+        needs_curves = read.tables.swaps.height or (shock and shock.replay) or market_data
         result = mp.stress_test(
-            mp.read_system(system, as_of=as_of, unit=unit, currency=currency, decimal=decimal, date_order=date_order),
+            read,
             shock,
+            options.market_data_from(market_data, decimal, date_order) if needs_curves else None,
+            channels=channels,
             risk_budget=risk_budget,
             liquidation=liquidation,
             price_impact=price_impact,
             max_drop=max_drop,
             rounds=rounds,
             linear=linear,
+            surrender_rate_slope=surrender_rate_slope,
+            surrender_loss_slope=surrender_loss_slope,
+            curve=curve,
+            cleared_since=cleared_since,
+            marked=marked,
+            rbc_target=rbc_target,
+            parameters=entries("parameters", parameters),
+            calibration=calibration,
+            policy=mp.read_policies(*policy) if policy else None,
+            reverse=reverse,
+            reverse_loss=reverse_loss,
+            reverse_limit=reverse_limit,
+            gamma=None if gamma is None else mp.read_result(gamma),
+            treasury_duration=treasury_duration,
+            previous=None if previous is None else mp.read_result(previous),
         )
         report = mp.save(result, out)
     show(page_of(result))

@@ -1,6 +1,7 @@
 """Zero-coupon yield curves. Yields are continuously compounded decimals, and times are years."""
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,6 +19,7 @@ class Curves:
     yields    D × M at `maturities`, NaN where there is none; a cubic spline joins them
     svensson  D × 6 (β₀ to β₃, τ₁, τ₂), NaN on a day with none; where a day has them they are its curve
     smooth    the yields come from a fitted curve, so the spline can be carried down to maturity zero
+    shift     added to every zero yield: one figure, or figures by maturity
     """
 
     title: str
@@ -27,6 +29,7 @@ class Curves:
     yields: Floats
     svensson: Floats | None = None
     smooth: bool = False
+    shift: float | Mapping[float, float] = 0.0
 
     def __getitem__(self, which: Flags | Ids | slice) -> "Curves":
         svensson = None if self.svensson is None else self.svensson[which]
@@ -57,7 +60,7 @@ class Curves:
         """D × times. A yield stays flat beyond the longest maturity."""
         from scipy.interpolate import CubicSpline
 
-        times = np.minimum(times, self.maturities[-1])
+        shift, times = rate_shift_at(self.shift, times), np.minimum(times, self.maturities[-1])
         found = np.empty((len(self.days), len(times)))
         fitted = np.zeros(len(self.days), dtype=bool)
         if self.svensson is not None:
@@ -69,11 +72,18 @@ class Curves:
             inside = np.clip(times, 0 if self.smooth and nodes[0] <= 1 else nodes[0], nodes[-1])
             known = self.yields[days][:, pattern]
             found[days] = CubicSpline(nodes, known, axis=1)(inside) if len(nodes) > 1 else known
-        return found
+        return found + shift
 
     def discount(self, times: Floats) -> Floats:
         """d(t) = exp(−t y(t)) on the last day, for times of any shape."""
         return np.exp(-times * self[-1:].zero_yields(times.ravel()).reshape(times.shape))
+
+
+def rate_shift_at(shift: float | Mapping[float, float], years: Floats | float) -> Floats:
+    """A shift by maturity runs on straight lines between its points, and is flat beyond them."""
+    if isinstance(shift, Mapping):
+        return np.asarray(np.interp(years, [*shift], [*shift.values()]))
+    return np.full(np.shape(years), shift)
 
 
 def svensson_yields(parameters: Floats, times: Floats) -> Floats:

@@ -1,4 +1,6 @@
-"""The mark of a folder of results."""
+"""What marks a folder of results, and how its files are written."""
 
 # It lists what was written there, with hashes, so that an edited file counts as the user's.
 MANIFEST = ".macropru.json"
+FORMAT = 1
+FORMULA_START = r"[=+\-@\t\r]"  # in a CSV file, text that starts so has an apostrophe before it

@@ -34,6 +34,7 @@ class Fraction:
         number, unit = self._split(written)
         if not unit and abs(number) > self.largest_bare:
             units = f"{number:g}% or {number:g}bp" if "bp" in self.example else f"{number:g}%"
+            units += f" or {100 * number:g}%" if self.largest_bare == 1 and 0 < number <= self.highest else ""
             raise ValueError(
                 f"{number:g} has no unit and is too large for a decimal. "
                 f"Write it with its unit ({units}) or as a decimal ({number / 100:g} for {number:g}%)"
@@ -57,6 +58,7 @@ RATE_SHIFT = Fraction("100bp, 1% or 0.01", largest_bare=0.2, lowest=-1, highest=
 INTEREST_RATE = Fraction("4.5%, 450bp or 0.045", largest_bare=0.3, lowest=-0.2, highest=1)
 PRICE_CHANGE = Fraction("-20% or -0.2", largest_bare=1, lowest=-1, highest=10)
 SHARE = Fraction("10% or 0.1", largest_bare=1, lowest=0, highest=1)
+SOME_OF_IT = Fraction("80% or 0.8", largest_bare=1, lowest=0.01, highest=1)
 RISK_BUDGET = Fraction("34% or 0.34", largest_bare=1, lowest=1e-9, highest=1, excludes_lowest=True)  # it divides
 _HIGHEST_IMPACT = 1e9
 

@@ -1,5 +1,6 @@
 """What happens to markets."""
 
+import datetime as dt
 import re
 from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Annotated, Any
@@ -25,14 +26,27 @@ def _rates(written: object) -> float | Mapping[float, float]:
     return FrozenDict(sorted(entries_in(written, RATE_SHIFT, "", _years).items())) or 0.0
 
 
+def _two_dates(written: object) -> tuple[dt.date, dt.date]:
+    parts = written if isinstance(written, list | tuple) else re.split(r"\s*(?::|,|\.\.| to )\s*", str(written).strip())
+    try:
+        first, last = (dt.datetime.fromisoformat(str(part)).date() for part in parts)
+    except ValueError:
+        raise ValueError(f"{quoted(str(written))} is not two dates. Write it like 2021-12-31:2022-12-30") from None
+    if last <= first:
+        raise ValueError(f"{last} is not after {first}. Give the earlier date first")
+    return first, last
+
+
 PriceChange = Annotated[float, PlainValidator(PRICE_CHANGE.parse)]
 Share = Annotated[float, PlainValidator(SHARE.parse)]
+_POINTS_IN_WORDS = 15
 
 
 class Scenario(Settings):
     """A market shock. Each value is a decimal, or text with its unit: 0.01, "1%" or "100bp".
 
     rates              shift of the yield curve; or by maturity in years, {2: "50bp", 30: "150bp"}
+    replay             two dates, between which the curve's actual move is added to `rates`; it needs market data
     spreads            widening by class
     prices             change in price by class or asset; a fall is negative
     equities           change in the price of class `equity`
@@ -44,6 +58,7 @@ class Scenario(Settings):
     """
 
     rates: Annotated[float | Mapping[float, float], PlainValidator(_rates)] = 0.0
+    replay: Annotated[tuple[dt.date, dt.date] | None, PlainValidator(_two_dates)] = None
     spreads: Annotated[Mapping[str, float], by_name(RATE_SHIFT, 'corporate = "150bp"')] = FrozenDict()
     prices: Annotated[Mapping[str, float], by_name(PRICE_CHANGE, 'corporate = "-10%"')] = FrozenDict()
     equities: PriceChange = 0.0
@@ -54,6 +69,7 @@ class Scenario(Settings):
     surrenders: Share = 0.0
 
     _inputs: Mapping[str, str] = PrivateAttr(default=FrozenDict())
+    _source: str = PrivateAttr(default="")
 
     if TYPE_CHECKING:  # the fields hold decimals, but callers may write units
 
@@ -65,11 +81,18 @@ class Scenario(Settings):
     def __hash__(self) -> int:
         return hash(tuple(self))
 
+    def record(self) -> dict[str, Any]:
+        return dict(self) | {"replay": self.replay and [*map(str, self.replay)]}
+
     def describe(self) -> str:
         """The shocks in words: "rates +100bp and equities -20%"."""
-        parts = []
+        parts = [f"the curve's move from {self.replay[0]} to {self.replay[1]}"] if self.replay else []
         if isinstance(self.rates, Mapping):
             points = [f"{basis_points(shift)} at {years:g}y" for years, shift in self.rates.items()]
+            if len(points) > _POINTS_IN_WORDS:
+                points = [
+                    f"{basis_points(round(self.rates[y], 4))} at {y}y" for y in (2, 10, 30) if y in self.rates
+                ] or points
             parts.append(f"rates {', '.join(points)}")
         elif self.rates:
             parts.append(f"rates {basis_points(self.rates)}")
@@ -89,15 +112,32 @@ class Scenario(Settings):
         return listed(parts) or "no market shock"
 
 
-def with_inputs(scenario: Scenario, hashes: Mapping[str, str]) -> Scenario:
-    """The same scenario, carrying the hash of its file into the record of each run."""
+def with_inputs(scenario: Scenario, hashes: Mapping[str, str], source: str = "") -> Scenario:
+    """The same scenario, carrying its file's hash, or a note on its source, into the record of each run."""
     copy = scenario.model_copy()
-    copy._inputs = FrozenDict(hashes)
+    copy._inputs, copy._source = FrozenDict(hashes), source
     return copy
 
 
 def inputs_of(scenario: Scenario) -> Mapping[str, str]:
     return scenario._inputs
+
+
+def source_of(scenario: Scenario) -> list[str]:
+    return [scenario._source] if scenario._source else []
+
+
+def scaled(scenario: Scenario, multiple: float) -> Scenario:
+    """No price falls below zero, and no share passes one."""
+
+    def times(key: str, size: Any) -> Any:
+        if isinstance(size, Mapping):
+            return FrozenDict({name: times(key, own) for name, own in size.items()})
+        if key in ("downgrades", "surrenders"):
+            return min(multiple * size, 1.0)
+        return multiple * size if key in ("rates", "spreads") else max(multiple * size, -1.0)
+
+    return scenario.model_copy(update={key: times(key, size) for key, size in scenario if key != "replay"})
 
 
 def shocks_in(scenario: Scenario) -> list[str]:
@@ -121,4 +161,20 @@ ELLUL_SCENARIOS = {  # Ellul et al.'s Tables 4 and 5
     "2008": Scenario(**_AS_IN_2008),
     "2008-downgrades": Scenario(**_AS_IN_2008, downgrades="35%"),
 }
-BUILT_IN_SCENARIOS = {"clerc": PAPER_SCENARIO, **ELLUL_SCENARIOS}
+BUILT_IN_SCENARIOS = {  # each with where its numbers come from
+    "clerc": (PAPER_SCENARIO, "Clerc, Gauthier and Birouk's parallel rise"),
+    **{
+        name: (scenario, f"from Ellul et al.'s Table {4 if name.endswith('adverse') else 5}")
+        for name, scenario in ELLUL_SCENARIOS.items()
+    },
+    "rate-surge": (
+        Scenario(rates="250bp", surrenders="10%"),
+        "this project's own: about the 236bp by which the US ten-year yield rose in 2022 (FRED's DGS10), taken at "
+        "once, with surrenders that are a round assumption",
+    ),
+    "rates-and-stocks": (
+        Scenario(rates="100bp", equities="-19%", surrenders="10%"),
+        "Clerc et al.'s rise in rates and Ellul et al.'s adverse fall in stocks, with surrenders that are a "
+        "round assumption",
+    ),
+}

@@ -57,6 +57,21 @@ def whole_number(lowest: int, highest: int) -> Callable[[object], int]:
     return read
 
 
+def positive_number(highest: float, what: str) -> Callable[[object], float]:
+    def read(written: object) -> float:
+        try:
+            if 0 < (number := float(str(written))) <= highest:
+                return number
+        except ValueError:
+            pass
+        raise ValueError(f"{quoted(str(written))} is not {what}, above 0 and at most {highest:g}")
+
+    return read
+
+
+DURATION_IN_YEARS = positive_number(100, "a duration. Give years")
+
+
 def items_of(written: object) -> tuple[str, ...]:
     """One value or several, each of which may be a list joined by commas."""
     items = written if isinstance(written, Iterable) and not isinstance(written, str) else [written]

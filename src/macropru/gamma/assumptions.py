@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import PlainValidator
 
 from macropru.core.quantities import SHARE, Fraction
-from macropru.core.settings import Settings, items_of, one_of, whole_number
-from macropru.core.wording import name_key, quoted
+from macropru.core.settings import DURATION_IN_YEARS, Settings, items_of, one_of, whole_number
+from macropru.core.wording import name_key
 
 AUTO = "auto"
 PAPER_BLOCK = 0.25
@@ -33,15 +33,6 @@ def _block(written: object) -> float | int | str:
     return int(str(written)) if str(written).isdecimal() else _BLOCK_SHARE.parse(written)
 
 
-def _duration(written: object) -> float:
-    try:
-        if 0 < (years := float(str(written))) <= 100:
-            return years
-    except ValueError:
-        pass
-    raise ValueError(f"{quoted(str(written))} is not a duration. Give years, above 0 and at most 100")
-
-
 class Assumptions(Settings):
     market: Annotated[str, PlainValidator(_symbol)]
     treasury: Annotated[str, PlainValidator(_symbol)]
@@ -49,7 +40,7 @@ class Assumptions(Settings):
     factors: Annotated[tuple[str, ...], PlainValidator(items_of)] = ()
     treasury_yield: bool = False
     yield_unit: Annotated[str | None, PlainValidator(one_of(YIELD_UNITS))] = None
-    treasury_duration: Annotated[float | None, PlainValidator(_duration)] = None
+    treasury_duration: Annotated[float | None, PlainValidator(DURATION_IN_YEARS)] = None
     block: Annotated[float | int | str, PlainValidator(_block)] = PAPER_BLOCK
     level: Annotated[float, PlainValidator(_LEVEL.parse)] = PAPER_LEVEL
     min_coverage: Annotated[float, PlainValidator(SHARE.parse)] = 0.5

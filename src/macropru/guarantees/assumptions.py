@@ -7,7 +7,7 @@ from pydantic import PlainValidator
 
 from macropru.core.classes import ELLUL_IMPACT
 from macropru.core.frozen import FrozenDict
-from macropru.core.quantities import INTEREST_RATE, SHARE, Fraction, price_impact_in
+from macropru.core.quantities import INTEREST_RATE, SHARE, SOME_OF_IT, Fraction, price_impact_in
 from macropru.core.settings import Settings, by_name, one_of, whole_number
 from macropru.guarantees.parameters import given_parameters
 
@@ -16,7 +16,6 @@ PAPER_MARKED, PAPER_TERM = 0.25, 18
 
 _TAIL = Fraction("30% or 0.3", largest_bare=1, lowest=0.01, highest=0.9)
 _VOLATILITY = Fraction("18% or 0.18", largest_bare=1, lowest=0.01, highest=1)
-_SOME = Fraction("80% or 0.8", largest_bare=1, lowest=0.01, highest=1)
 _RETURN = Fraction(INTEREST_RATE.example, INTEREST_RATE.largest_bare, lowest=-0.1, highest=0.3)
 
 
@@ -24,7 +23,7 @@ class CapitalRules(Settings):
     """What the joint stress test shares. The paper does not publish drift, volatility or discount rate."""
 
     marked: Annotated[float, PlainValidator(SHARE.parse)] = PAPER_MARKED
-    rbc_target: Annotated[float, PlainValidator(_SOME.parse)] = 1.0
+    rbc_target: Annotated[float, PlainValidator(SOME_OF_IT.parse)] = 1.0
     parameters: Annotated[Mapping[str, float], PlainValidator(given_parameters)] = FrozenDict()
     calibration: bool = True
     term: Annotated[int, PlainValidator(whole_number(1, 60))] = PAPER_TERM
@@ -33,7 +32,7 @@ class CapitalRules(Settings):
     discount_rate: Annotated[float, PlainValidator(_RETURN.parse)] = 0.03
     reserve_tail: Annotated[float, PlainValidator(_TAIL.parse)] = 0.3
     capital_tail: Annotated[float, PlainValidator(_TAIL.parse)] = 0.1
-    capital_share: Annotated[float, PlainValidator(_SOME.parse)] = 1.0
+    capital_share: Annotated[float, PlainValidator(SOME_OF_IT.parse)] = 1.0
     paths: Annotated[int, PlainValidator(whole_number(100, 1_000_000))] = 100_000
     seed: Annotated[int, PlainValidator(whole_number(0, 2**63))] = 1
 

@@ -51,5 +51,4 @@ def scenario_table(outcomes: Mapping[str, Outcome]) -> pl.DataFrame:
 
 def worst_of(table: pl.DataFrame) -> dict[str, object]:
     """One with no equilibrium is the worst. Where nothing costs anything, the one with the most sales is."""
-    signed_cost = pl.col("fire_sale_cost") * pl.col("sales").sign()
-    return table.sort(signed_cost, "sales", nulls_last=True, maintain_order=True).row(-1, named=True)
+    return table.sort("fire_sale_cost", "sales", nulls_last=True, maintain_order=True).row(-1, named=True)

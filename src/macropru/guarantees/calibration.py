@@ -127,7 +127,13 @@ def _notes(calibration: Calibration, wrong_draws: float) -> Iterator[str]:
         name for name in ("net_premium", "base_stock_share", "base_premium_ratio") if panel.rows[name].has_nulls()
     ]:
         effect = " So e_t, e_g and f are the paper's." if "net_premium" in blank else ""
-        yield warning(f"{listed(blank)} is missing from some or all of {panel.file}, and was not used.{effect}")
+        yield warning(f"{panel.file} lacks {listed(blank)} in some or all rows, so no row's was used.{effect}")
+    if 0 < (whole := panel.rows.drop_nulls(["life_reserve", "annuity_reserve"]).height) < panel.rows.height:
+        yield warning(
+            f"only {count(whole, 'row')} of {panel.file} have both life_reserve and annuity_reserve, so the "
+            "two share one "
+            "charge, and the other rows take assets less equity and guarantees."
+        )
     for fit in calibration.regressions:
         if fit.left_out:
             yield f"The regression of {fit.name} leaves out {listed(fit.left_out)}, which never varies within a year."

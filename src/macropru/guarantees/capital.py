@@ -20,6 +20,7 @@ class Need:
     other       g: the terms for guarantees, downgrades and a lower target
     held        H: illiquid bonds before the shock, with those that downgrades make so
     downgraded  that last part
+    reserve_rise  ε_G G
     unrelieved  the need at the full target, where the target is lowered. Once equity is gone, a lower ratio would
                 ask for more sales, so the smaller need holds
     """
@@ -29,7 +30,16 @@ class Need:
     other: Floats
     held: Floats
     downgraded: Floats
+    reserve_rise: Floats | float = 0.0
     unrelieved: "Need | None" = None
+
+    @property
+    def first_loss(self) -> Floats:
+        return self.asset_loss + self.reserve_rise
+
+    def after_losing(self, more: Floats) -> "Need":
+        unrelieved = self.unrelieved and self.unrelieved.after_losing(more)
+        return replace(self, asset_loss=self.asset_loss + more, unrelieved=unrelieved)
 
     def linear(self, fire_sale_loss: Floats | float) -> Floats:
         return self.per_loss * (self.asset_loss + fire_sale_loss) + self.other
@@ -64,7 +74,14 @@ def capital_need(
     def at(target: Floats) -> Need:
         forborne = insurers.equity * (1 / target - 1 / insurers.rbc_ratio)
         other = (rise * before.reserve / target - released + on_downgrades - forborne) / charge_after
-        return Need((1 / target - stock_charge * stock_share) / charge_after, asset_loss, other, held, downgraded)
+        return Need(
+            (1 / target - stock_charge * stock_share) / charge_after,
+            asset_loss,
+            other,
+            held,
+            downgraded,
+            rise * before.reserve,
+        )
 
     full = at(insurers.rbc_ratio)
     return full if rbc_target == 1 else replace(at(rbc_target * insurers.rbc_ratio), unrelieved=full)

@@ -40,15 +40,15 @@ _TABLE_1_PUBLIC, _TABLE_1_LIQUID = (0.235, 0.212), 0.578
 
 @dataclass(frozen=True, eq=False)
 class Mix:
-    """Amounts for N insurers and K classes. The last three say what would happen if every bond fell one NAIC class.
+    """Each is insurers × classes. The last three say what would happen if every bond fell one NAIC class.
 
-    illiquid, rbc     N × K: illiquid bonds, and their charge
-    stocks, unrated   N; `unrated` is bonds whose grade is assumed
-    added_rbc         N, on the illiquid bonds
-    falling, fallen_rbc  N: liquid bonds that would turn illiquid, and their charge then
+    illiquid, rbc        illiquid bonds, and their charge
+    stocks, unrated      `unrated` is bonds whose grade is assumed
+    added_rbc            on the illiquid bonds
+    falling, fallen_rbc  liquid bonds that would turn illiquid, and their charge then
     """
 
-    total: Floats
+    held: Floats
     illiquid: Floats
     rbc: Floats
     stocks: Floats
@@ -56,6 +56,11 @@ class Mix:
     added_rbc: Floats
     falling: Floats
     fallen_rbc: Floats
+
+    @property
+    def total(self) -> Floats:
+        total: Floats = self.held.sum(axis=1)
+        return total
 
 
 def bond_charges(naic: str, by_designation: bool) -> tuple[float, float]:
@@ -96,8 +101,7 @@ def mix_of_holdings(tables: SystemTables, as_of: dt.date | None) -> Mix:
         [_per_unit(markets["class"][c], markets["illiquid"][c], naic, by_designation) for _, c, naic in kinds.rows()]
     ).reshape(-1, 7)
     in_class = np.eye(markets.height)[kinds["class_id"].to_numpy()]
-    by_class = (held * per_unit[:, 0] @ in_class, held * per_unit[:, 1] @ in_class)
-    return Mix(held.sum(axis=1), *by_class, *(held @ per_unit[:, 2:]).T)
+    return Mix(held @ in_class, *(held * own @ in_class for own in per_unit.T))
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +113,7 @@ class Quality:
     falling, fallen_charge     N: the share of liquid bonds that would then turn illiquid, and its charge
     """
 
+    mix: Mix
     weights: Floats
     relative_charges: Floats
     charge_rise: Floats
@@ -122,11 +127,14 @@ def quality_of(mix: Mix, liquid: Floats, classes: list[str]) -> Quality:
     has = mix.illiquid.sum(axis=1) > 0
     illiquid, rbc = np.where(has[:, None], mix.illiquid, typical[0]), np.where(has[:, None], mix.rbc, typical[1])
     weights, rbc_weights = (amounts / amounts.sum(axis=1, keepdims=True) for amounts in (illiquid, rbc))
-    falling = np.where(mix.total > 0, np.minimum(ratio(mix.falling, liquid), 1), _TABLE_1_PUBLIC[1] / _TABLE_1_LIQUID)
+    falling = np.where(
+        mix.total > 0, np.minimum(ratio(mix.falling.sum(axis=1), liquid), 1), _TABLE_1_PUBLIC[1] / _TABLE_1_LIQUID
+    )
     return Quality(
+        mix,
         weights,
         ratio(rbc_weights, weights),
-        charge_rise=np.where(has, mix.added_rbc, typical[4].sum()) / illiquid.sum(axis=1),
+        charge_rise=np.where(has, mix.added_rbc.sum(axis=1), typical[4].sum()) / illiquid.sum(axis=1),
         falling=falling,
-        fallen_charge=ratio(mix.fallen_rbc, mix.falling, otherwise=_BY_CLASS[2] / 100),
+        fallen_charge=ratio(mix.fallen_rbc.sum(axis=1), mix.falling.sum(axis=1), otherwise=_BY_CLASS[2] / 100),
     )

@@ -91,7 +91,7 @@ def insurers_of(system: System, peers: Floats | None, notes: list[str]) -> tuple
     """Those with an RBC ratio. A column overrules holdings. Size is standardised among the assets of `peers`."""
     tables, file = system.tables, system.tables.file_of("institutions")
     rows, mix = tables.institutions.with_row_index("institution_id"), mix_of_holdings(tables, system.as_of)
-    is_insurer = _have_rbc_ratios(rows, file, notes)
+    is_insurer = _have_rbc_ratios(rows, file)
     rows, mix = rows.filter(is_insurer), Mix(*(amounts[is_insurer] for amounts in vars(mix).values()))
 
     def from_holdings(values: Floats, known: Flags) -> pl.Series:
@@ -102,7 +102,7 @@ def insurers_of(system: System, peers: Floats | None, notes: list[str]) -> tuple
     whole = np.fmax(assets.to_numpy(), mix.total)
     derived = {
         "illiquid_share": from_holdings(ratio(illiquid, whole), holds),
-        "stock_share": from_holdings(ratio(mix.stocks, whole), holds),
+        "stock_share": from_holdings(ratio(mix.stocks.sum(axis=1), whole), holds),
         "illiquid_charge": from_holdings(ratio(mix.rbc.sum(axis=1), illiquid), illiquid > 0),
     }
     notes += _on_holdings(rows, mix, system.money)
@@ -122,7 +122,11 @@ def insurers_of(system: System, peers: Floats | None, notes: list[str]) -> tuple
     return insurers, quality_of(mix, np.maximum(liquid, 0), tables.markets["class"].to_list())
 
 
-def _have_rbc_ratios(rows: pl.DataFrame, file: str, notes: list[str]) -> Flags:
+def left_out(system: System) -> str:
+    return listed(system.tables.institutions.filter(pl.col("rbc_ratio").is_null())["institution"].to_list(), 5)
+
+
+def _have_rbc_ratios(rows: pl.DataFrame, file: str) -> Flags:
     lacking = rows.filter(pl.col("rbc_ratio").is_null())
     if lacking.height == rows.height:
         mend = "Give each insurer's capital over its required capital, like 9.5. `macropru init DIR` writes an example."
@@ -130,10 +134,6 @@ def _have_rbc_ratios(rows: pl.DataFrame, file: str, notes: list[str]) -> Flags:
     writers = lacking.filter(pl.col("guarantee_reserve") > 0)
     if problems := problems_in(writers, file, "rbc_ratio", "is empty", "An insurer with guarantees needs one."):
         raise InputError(*problems)
-    if lacking.height:
-        notes.append(
-            warning(f"with no rbc_ratio, the capital model leaves out {listed([*lacking['institution']], 5)}.")
-        )
     return rows["rbc_ratio"].is_not_null().to_numpy()
 
 

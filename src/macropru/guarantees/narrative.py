@@ -12,9 +12,11 @@ from macropru.core.wording import count, listed, percent, warning
 from macropru.guarantees.attribution import Outcome
 from macropru.guarantees.capital import rbc_released
 from macropru.guarantees.hedging import wanted_hedge
-from macropru.guarantees.model import ACTUAL, Model
+from macropru.guarantees.model import ACTUAL, UNHEDGED, Model
 from macropru.guarantees.parameters import PAPER_MEAN_ETA
 from macropru.guarantees.reserves import after_shock
+
+_LARGEST_INDEX = 7  # three standard deviations below the mean size
 
 
 def finding(figures: Mapping[str, Any], by_scenario: pl.DataFrame, money: Money) -> str:
@@ -40,17 +42,19 @@ def finding(figures: Mapping[str, Any], by_scenario: pl.DataFrame, money: Money)
         return f"{text}; there are no guarantees to add to it."
     if due is None:
         return f"{text}; without guarantees there would be no equilibrium."
-    if due < 0:
-        most = by_scenario.sort("cost_added_on_same_bonds").row(-1, named=True)
-        direct, where = (
-            most["cost_added_on_same_bonds"],
-            f" in {most['scenario']}, their worst" if scenarios > 1 else "",
-        )
-        return (
-            f"{text}. On the bonds now held, guarantees {'save' if direct < 0 else 'add'} {money.short(abs(direct))}"
-            f"{where}; but they also tie up capital that could carry more such bonds, at a greater cost."
-        )
-    return f"{text}, of which {money.short(due)} is due to guarantees."
+    if due >= 0:
+        return f"{text}, of which {money.short(due)} is due to guarantees."
+    held = (
+        ", whose capital would then carry more illiquid bonds,"
+        if figures["cost_reaching_for_yield"] is not None and figures["cost_reaching_for_yield"] < 0
+        else ""
+    )
+    text += f". Without guarantees{held} it would be {money.short(-due)} more."
+    most = by_scenario.sort("cost_added_on_same_bonds").row(-1, named=True)
+    if (added := most["cost_added_on_same_bonds"]) <= 0:
+        return text
+    where = f"most in {most['scenario']}: " if scenarios > 1 else ""
+    return f"{text} On the bonds now held, guarantees add {where}{money.short(added)}."
 
 
 def on_guarantees(model: Model, scenarios: Mapping[str, Scenario]) -> Iterator[str]:
@@ -93,6 +97,43 @@ def on_guarantees(model: Model, scenarios: Mapping[str, Scenario]) -> Iterator[s
         )
 
 
+def on_balance_sheets(model: Model) -> Iterator[str]:
+    insurers, own = model.insurers, model.guarantees
+    if (perverse := model.parameters.gamma_s * insurers.stock_share * insurers.rbc_ratio > 1).any():
+        yield warning(
+            "the charge on stocks alone is more than the required capital that the rbc_ratio of "
+            f"{insurers.named(perverse)} "
+            "implies. A loss then frees capital in the model, and forces no sale. Check stock_share."
+        )
+    if (heavy := (1 - own.relief) * own.charge * own.reserve > insurers.equity / insurers.rbc_ratio).any():
+        yield (
+            f"The model's charge on the guarantees of {insurers.named(heavy)} is more than all the required "
+            "capital that "
+            "the rbc_ratio implies. It has no covariance adjustment; give guarantee_charge if you know it."
+        )
+    if (outside := (insurers.size_index > _LARGEST_INDEX) & (own.reserve > 0) & np.isnan(insurers.given_eta)).any():
+        yield warning(
+            f"the assets of {insurers.named(outside)} are far below those that size is measured against, which makes "
+            "hedging look ineffective. Check that institutions and history are in one unit, or give eta."
+        )
+
+
+def on_losses(losses: pl.DataFrame, model: Model, scenarios: Mapping[str, Scenario]) -> Iterator[str]:
+    if (gone := losses.filter(pl.col("equity_after") <= 0)).height:
+        firms, where = (gone[name].unique(maintain_order=True).to_list() for name in ("institution", "scenario"))
+        yield warning(
+            f"in {listed(where, 4)}, the shock and the fire sale take all the equity of "
+            f"{count(len(firms), 'insurer')}; see "
+            "equity_after in the losses table. As in the paper, they go on selling as if they could recover."
+        )
+    stockless = (model.insurers.stock_share == 0) & (model.quality.mix.total > 0)
+    if stockless.any() and any(scenario.equities for scenario in scenarios.values()):
+        yield warning(
+            f"the holdings of {model.insurers.named(stockless)} have no stocks. If they list bonds only, give "
+            "stock_share."
+        )
+
+
 def on_counterfactuals(model: Model) -> Iterator[str]:
     insurers, shares, writers = model.insurers, model.counterfactuals, int((model.insurers.reserve > 0).sum())
     if crowded := int((shares.reach < 0).sum()):
@@ -126,5 +167,16 @@ def on_outcomes(outcomes: Mapping[str, Outcome]) -> Iterator[str]:
         yield warning(f"in {names}, the closed form has some insurers buy, or sell more than they hold.")
     if names := where(lambda market, need: ((market.sales == need.held) & (need.held > 0)).any()):
         yield f"In {names}, some insurers sell all their illiquid bonds and still miss their RBC target."
+    if sold_out := [name for name, own in outcomes.items() if _counterfactual_sells_out(own)]:
+        yield warning(
+            f"in {listed(sold_out, 4)}, the counterfactuals sell nearly all their illiquid bonds. The steps "
+            "between them "
+            "then measure what each holds, and hedging, whose proceeds buy bonds, can seem to add to the cost."
+        )
     if names := where(lambda market, _: market.discount > 1):
         yield warning(f"in {names} the discount passes 100%, which no price can. Check the unit and --price-impact.")
+
+
+def _counterfactual_sells_out(outcome: Outcome) -> bool:
+    held = outcome.needs[UNHEDGED].held.sum()
+    return bool(held != outcome.needs[ACTUAL].held.sum() and 0.9 * held < outcome.equilibria[UNHEDGED].total <= held)

@@ -8,13 +8,14 @@ import polars as pl
 from macropru.core.errors import refuse
 from macropru.core.index_paths import IndexPaths
 from macropru.core.result import Result, TableMaker, system_result
-from macropru.core.scenario import ELLUL_SCENARIOS, Scenario, inputs_of, shocks_in, with_only
+from macropru.core.scenario import ELLUL_SCENARIOS, Scenario, inputs_of, shocks_in, source_of, with_only
 from macropru.core.system import System
 from macropru.core.wording import listed, warning
 from macropru.guarantees import narrative, tables
 from macropru.guarantees.assumptions import Assumptions
 from macropru.guarantees.attribution import run_scenarios, scenario_table, worst_of
 from macropru.guarantees.calibration import Calibration
+from macropru.guarantees.insurers import left_out
 from macropru.guarantees.model import ACTUAL, SHOCKS, Model, model_of
 from macropru.guarantees.regressions import regression_table
 from macropru.guarantees.sensitivity import Sensitivity, basket_weights, critical_impact, impact_table
@@ -90,12 +91,14 @@ def guarantee_stress(
     money, weights, notes = system.money, basket_weights(system, assumptions.basket), list[str]()
     scenarios = _scenarios_to_run(scenario, notes)
     settings = {
-        "scenario": scenario and dict(scenario),
+        "scenario": scenario and scenario.record(),
         **dict(assumptions),
         **_of_own_paths(index_paths, assumptions, notes),
     }
 
     model, fitted = model_of(system, assumptions, index_paths, notes)
+    if others := left_out(system):
+        notes.append(warning(f"with no rbc_ratio, the capital model leaves out {others}."))
     outcomes = run_scenarios(model, scenarios, assumptions, money)
     by_scenario, insurers = scenario_table(outcomes), tables.insurer_table(model)
     by_scenario.insert_column(1, pl.Series("shock", [own.describe() for own in scenarios.values()]))
@@ -122,6 +125,7 @@ def guarantee_stress(
         "stressed": lambda: tables.stressed_table(losses, model.insurers),
     }
     notes += [*narrative.on_outcomes(outcomes), *narrative.on_counterfactuals(model)]
+    notes += [*narrative.on_balance_sheets(model), *narrative.on_losses(losses, model, scenarios)]
     if price_impact is None:
         notes += money.on_currency("Give your own with --price-impact.")
     return system_result(
@@ -141,6 +145,7 @@ def guarantee_stress(
 def _scenarios_to_run(scenario: Scenario | None, notes: list[str]) -> Mapping[str, Scenario]:
     if scenario is None:
         return ELLUL_SCENARIOS
+    notes += source_of(scenario)
     if unused := [key for key in shocks_in(scenario) if key not in SHOCKS]:
         notes.append(warning(f"the guarantee model cannot use the scenario's {listed(unused)}, and ran without."))
     scenario = with_only(scenario, SHOCKS)

@@ -120,13 +120,14 @@ def loss_table(insurers: Insurers, outcomes: Mapping[str, Outcome], marked: floa
 
     def figures(outcome: Outcome, portfolio: str, suffix: str = "") -> dict[str, pl.Series]:
         market, held = outcome.equilibria[portfolio], outcome.needs[portfolio].held
-        cost = market.discount * market.sales
+        cost = market.costs
         amounts = {
             "sales": market.sales,
             "share_sold": ratio(market.sales, held),
             "fire_sale_cost": cost,
             "cost_to_equity": cost / insurers.equity,
-            "write_down": market.discount * marked * (held - market.sales),
+            "write_down": (write_down := market.discount * marked * (held - market.sales)),
+            "equity_after": insurers.equity - outcome.needs[portfolio].first_loss - cost - write_down,
         }
         columns = {name: pl.Series(values, nan_to_null=True) for name, values in amounts.items()}
         columns["stressed"] = columns["cost_to_equity"] >= STRESSED

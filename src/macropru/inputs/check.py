@@ -35,7 +35,7 @@ def check(path: Path, **settings: Any) -> Result:
     if path.suffix.lower() == ".toml":
         scenario = read_scenario(path)
         finding = f"{path.name} is a scenario: {scenario.describe()}. Its names are checked when it is run."
-        return make_result("check", finding, {}, {}, [], settings=dict(scenario), inputs=inputs_of(scenario))
+        return make_result("check", finding, {}, {}, [], settings=scenario.record(), inputs=inputs_of(scenario))
     if not path.is_file() or holds_a_system(path) or path.name.lower().startswith("swaps."):
         return _describe(read_system(path, **settings))
 

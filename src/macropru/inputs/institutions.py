@@ -5,11 +5,12 @@ from dataclasses import replace
 import polars as pl
 
 from macropru.core.quantities import RISK_BUDGET
+from macropru.inputs.reader.cells import Fault
 from macropru.inputs.reader.kinds import FLAG, Number, Ratio, Text
 from macropru.inputs.reader.schema import Column, Schema
 from macropru.inputs.reader.table import Table, absent
 from macropru.inputs.references import reject_repeats
-from macropru.inputs.statutory import BY_YEAR, STATUTORY, statutory_figures
+from macropru.inputs.statutory import AMOUNT, BY_YEAR, STATUTORY, statutory_figures
 
 INSTITUTION_SYNONYMS = ("institution name", "insurer", "holder")
 
@@ -31,6 +32,13 @@ INSTITUTIONS = Schema(
         Column("risk_budget", Ratio(RISK_BUDGET)),
         Column("sells", FLAG),
         Column("cash", Number(lowest=0, mend="Give the cash on hand, or zero.")),
+        Column("credit_lines", AMOUNT),
+        Column("liabilities", AMOUNT),
+        Column("liability_duration", Number(lowest=0, highest=100, mend="Give the modified duration in years.")),
+        Column("surrenderable", AMOUNT),
+        Column("gamma", Number(lowest=-50, highest=50, mend="Give it as `macropru gamma` does, like -0.19.")),
+        Column("market_cap", AMOUNT),
+        Column("symbol", Text(), synonyms=("ticker",)),
         *STATUTORY,
     ),
     summed="equity",
@@ -43,6 +51,15 @@ BESIDE_SWAPS = replace(
 
 def institutions_of(table: Table) -> pl.DataFrame:
     reject_repeats(table, "institution")
+    too_much = table.rows["surrenderable"] > table.rows["liabilities"] * (1 + 1e-9)
+    table.reject("surrenderable", Fault(too_much, "is more than the liabilities", "Give the part that could leave."))
+    if (
+        not (table.rows["surrenderable"] > 1).any()
+        and ((table.rows["surrenderable"] > 0) & (table.rows["equity"] > 10)).any()
+    ):
+        table.note(
+            "surrenderable was read as amounts. If it holds shares, multiply them by the liabilities.", warn=True
+        )
     first = ("institution", "sector", "equity")
     return statutory_figures(table).select(*first, pl.exclude(first)).with_columns(pl.col("sells").fill_null(True))
 

@@ -20,9 +20,9 @@ def read_scenario(source: str | os.PathLike[str], **overrides: Any) -> Scenario:
     """
     path, findings = Path(source), Findings()
     if path.is_file():
-        base = read_settings(path, Scenario, findings)
+        base, origin = read_settings(path, Scenario, findings), ""
     elif (name := str(source).lower()) in BUILT_IN_SCENARIOS:
-        base = BUILT_IN_SCENARIOS[name]
+        base, origin = BUILT_IN_SCENARIOS[name]
     else:
         raise refuse(
             f"{quoted(str(source), 200)} is neither a file nor a built-in scenario",
@@ -31,7 +31,8 @@ def read_scenario(source: str | os.PathLike[str], **overrides: Any) -> Scenario:
     given = Scenario(**overrides)
     shocks = dict(base) | {key: getattr(given, key) for key in given.model_fields_set}
     shocks |= {key: _merged(getattr(base, key), getattr(given, key)) for key in SHOCKS_BY_NAME}
-    return with_inputs(Scenario(**shocks), findings.hashes)
+    changed = f" Its {listed(sorted(given.model_fields_set))} was overridden." if given.model_fields_set else ""
+    return with_inputs(Scenario(**shocks), findings.hashes, origin and f"The scenario {name} is {origin}.{changed}")
 
 
 def _merged(base: Mapping[str, float], given: Mapping[str, float]) -> dict[str, float]:

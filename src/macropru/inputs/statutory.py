@@ -12,7 +12,7 @@ from macropru.inputs.reader.schema import Column
 from macropru.inputs.reader.table import Table
 from macropru.inputs.references import reject_repeats
 
-_AMOUNT = Number(lowest=0, mend="Give the amount without a sign.")
+AMOUNT = Number(lowest=0, mend="Give the amount without a sign.")
 _RBC_RATIO = Fraction("9.5 or 950%", largest_bare=60, lowest=0.1, highest=1_000)
 _BOND_CHARGE = Fraction("2.7% or 0.027", largest_bare=0.3, lowest=1e-5, highest=1, excludes_lowest=True)
 _GUARANTEE_CHARGE = Fraction("1.2 or 120%", largest_bare=20, lowest=0, highest=100)
@@ -21,13 +21,13 @@ STATUTORY = (
         "assets", Number(lowest=0, excludes_lowest=True, mend="Give the general account's."), synonyms=("total assets",)
     ),
     Column("rbc_ratio", Ratio(_RBC_RATIO)),
-    Column("guarantee_reserve", _AMOUNT),
-    Column("account_value", _AMOUNT),
+    Column("guarantee_reserve", AMOUNT),
+    Column("account_value", AMOUNT),
     Column("illiquid_share", Ratio(SHARE)),
     Column("stock_share", Ratio(SHARE)),
     Column("illiquid_charge", Ratio(_BOND_CHARGE)),
-    Column("life_reserve", _AMOUNT),
-    Column("annuity_reserve", _AMOUNT),
+    Column("life_reserve", AMOUNT),
+    Column("annuity_reserve", AMOUNT),
     Column("delta", Number(lowest=-100, highest=100, mend="Give the reserve's elasticity to the index, like 2.3.")),
     Column("guarantee_charge", Ratio(_GUARANTEE_CHARGE)),
     Column(
@@ -54,6 +54,11 @@ def statutory_figures(table: Table) -> pl.DataFrame:
     claims = rows["equity"] + reserve > rows["assets"] * (1 + _ROUNDING)
     mend = "Give all three in one unit."
     table.reject("assets", Fault(claims, "is less than equity and guarantee_reserve together", mend))
+    for name in ("life_reserve", "annuity_reserve"):
+        table.reject(
+            name,
+            Fault(rows[name] > rows["assets"] * (1 + _ROUNDING), "is more than the assets", "Give both in one unit."),
+        )
     faulty = table.is_rejected("account_value") | table.is_rejected("delta") | table.is_rejected("guarantee_charge")
     unmodelled = (rows["account_value"].fill_null(0) == 0) & (rows["delta"] * rows["guarantee_charge"]).is_null()
     cause, mend = "has no account_value, so no strike can match it", "Give that, or delta and guarantee_charge."

@@ -45,7 +45,7 @@ def choose_market(
         built_in = _built_in(as_of, assumptions, notes)
         name, curves = FED, built_in.curves
     else:
-        name, curves = _curves_on(market_data, as_of, currency, assumptions.curve)
+        name, curves = curves_on(market_data, as_of, currency, assumptions.curve)
     if as_of is None:
         as_of = curves.last_date
         notes.append(f"No as_of was given, so the swaps are valued on the date of the curve, {as_of}.")
@@ -93,7 +93,7 @@ def _built_in(as_of: dt.date | None, assumptions: Assumptions, notes: list[str])
     return model
 
 
-def _curves_on(market_data: MarketData, as_of: dt.date | None, currency: str, choice: str | None) -> tuple[str, Curves]:
+def curves_on(market_data: MarketData, as_of: dt.date | None, currency: str, choice: str | None) -> tuple[str, Curves]:
     every = market_data.curves
     if not every:
         mend = f"Add the Fed's feds200628.csv, the Treasury's par yields or EIOPA's workbook. {_OR_BUILT_IN}"

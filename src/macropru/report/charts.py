@@ -91,12 +91,14 @@ def leaders(table: pd.DataFrame, size: "pd.Series[float]") -> tuple[pd.DataFrame
     return shown, f" (top {len(shown)} of {len(table):,})" if len(shown) < len(table) else ""
 
 
-def ranked_bars(title: str, names: Sequence[str], stack: Sequence[Series], axis: Axis) -> go.Figure:
+def ranked_bars(
+    title: str, names: Sequence[str], stack: Sequence[Series], axis: Axis, longest: int = _LONGEST_LABEL
+) -> go.Figure:
     """Horizontal bars from the top down, stacked, each with its total at its end."""
     figure, places = blank_figure(title, 150 + 26 * max(len(names), 3), len(stack) > 1), list(range(len(names)))
     for series in stack:
         figure.add_bar(
-            x=axis.drawn(series.values),
+            x=axis.drawn(np.nan_to_num(np.asarray(series.values, dtype=float))),
             y=places,
             orientation="h",
             marker_color=series.colour,
@@ -104,16 +106,32 @@ def ranked_bars(title: str, names: Sequence[str], stack: Sequence[Series], axis:
             **_hover(names, series, axis),
         )
     values = np.array([series.values for series in stack], dtype=float)
-    right, left = axis.drawn(values.clip(min=0).sum(axis=0)), axis.drawn(values.clip(max=0).sum(axis=0))
+    right, left = axis.drawn(np.nansum(values.clip(min=0), axis=0)), axis.drawn(np.nansum(values.clip(max=0), axis=0))
     for place, end, total in zip(places, right, axis.written(values.sum(axis=0)), strict=True):
         figure.add_annotation(x=end, y=place, text=total, xanchor="left", xshift=3, showarrow=False)
     span = (max(right) - min(left)) or 1
     figure.update_layout(
         barmode="relative",
         xaxis={"title": {"text": as_text(axis.title)}, "range": [min(left), max(right) + 0.28 * span]},
-        yaxis={**named_ticks(names), "range": [len(names) - 0.4, -0.6]},
+        yaxis={**named_ticks(names, longest), "range": [len(names) - 0.4, -0.6]},
     )
     return figure
+
+
+def with_markers(bars: go.Figure, marks: Sequence[Series], axis: Axis) -> go.Figure:
+    """Figures to set beside ranked bars. They take the place of the bars' totals."""
+    bars.layout.annotations = ()
+    for series, symbol in zip(marks, ("diamond", "circle-open"), strict=False):
+        bars.add_scatter(
+            x=[None if np.isnan(value) else value for value in axis.drawn(series.values)],
+            y=list(range(np.size(series.values))),
+            name=series.name,
+            mode="markers",
+            marker={"symbol": symbol, "size": 9, "color": INK},
+            hovertext=axis.written(series.values),
+            hoverinfo="text+name",
+        )
+    return bars.update_layout(showlegend=True, xaxis={"range": None, "rangemode": "tozero"})
 
 
 def columns(title: str, names: Sequence[str], series: Series, across: str, axis: Axis) -> go.Figure:

@@ -15,6 +15,7 @@ from macropru.report.page import Fact, Format, Page, Section, TableView
 _PARTS = ("from_guarantees", *STEPS, "from_guarantees_error")
 _AMOUNTS = (
     "assets", "guarantee_reserve", "illiquid_bonds", "sales", "fire_sale_cost", "write_down", "sales_error",
+    "equity_after",
     "fire_sale_cost_error", "cost_added_on_same_bonds",
     "reserve_simulation_error", *(f"{m}_{part}" for m in ("sales", "cost") for part in _PARTS),
 )  # fmt: skip
@@ -128,7 +129,10 @@ def _result_tables(result: Result) -> Iterator[TableView]:
         "insurers", "Insurers", insurers[[*shown, "illiquid_share_c1", "illiquid_share_c2"]], explanation=explanation
     )
     losses = charts.in_worst(result, "losses").sort_values("cost_to_equity", ascending=False, kind="stable")
-    left_out = ["scenario", *(f"{name}_no_guarantees" for name in ("sales", "fire_sale_cost", "write_down"))]
+    left_out = [
+        "scenario",
+        *(f"{name}_no_guarantees" for name in ("sales", "fire_sale_cost", "write_down", "equity_after")),
+    ]
     yield TableView("losses", f"By insurer, in {result.summary['scenario']}", losses.drop(columns=left_out))
     yield TableView("sensitivity", "Other assumptions", result.sensitivity, 300)
 

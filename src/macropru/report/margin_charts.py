@@ -17,6 +17,7 @@ from macropru.report.charts import (
     leaders,
     percent_axis,
     ranked_bars,
+    with_markers,
 )
 from macropru.report.time_charts import Band, Line, over_time
 
@@ -86,21 +87,8 @@ def need_against_capacity(result: Result) -> Figure:
     axis = amount_axis(result.money, shown[["need", "capacity"]])
     series = Series("Peak need, 1 in 100" if projected else "Need today", shown["need"], ORANGE)
     figure = ranked_bars(f"Need against capacity, tightest first{top}", list(shown["institution"]), [series], axis)
-    figure.layout.annotations = ()
-    for name, column, symbol in (
-        ("Capacity", "capacity", "diamond"),
-        ("Cash and Treasuries", "cash_and_treasuries", "circle-open"),
-    ):
-        figure.add_scatter(
-            x=axis.drawn(shown[column]),
-            y=list(range(len(shown))),
-            name=name,
-            mode="markers",
-            marker={"symbol": symbol, "size": 9, "color": INK},
-            hovertext=axis.written(shown[column]),
-            hoverinfo="text+name",
-        )
-    return figure.update_layout(showlegend=True, xaxis={"range": None, "rangemode": "tozero"})
+    marks = [Series("Capacity", shown["capacity"]), Series("Cash and Treasuries", shown["cash_and_treasuries"])]
+    return with_markers(figure, marks, axis)
 
 
 def chance_of_shortfall(result: Result) -> Figure | str:

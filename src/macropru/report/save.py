@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from macropru.core.errors import refuse
+from macropru.core.manifest import FORMAT
 from macropru.core.result import Result
 from macropru.report.html import render
 from macropru.report.layouts import front_page, page_of
@@ -16,7 +17,6 @@ from macropru.report.page import Page
 from macropru.report.publish import publishing
 from macropru.report.spreadsheets import LONGEST_SHEET, too_long_note, write_csv, write_workbook
 
-FORMAT = 1
 REPORT = "report.html"
 
 

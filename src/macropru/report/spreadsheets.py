@@ -8,9 +8,10 @@ import pandas as pd
 import polars as pl
 import xlsxwriter
 
+from macropru.core.manifest import FORMULA_START
+
 # Excel takes a million rows, but a sheet that long takes minutes to write and to open.
 LONGEST_SHEET = 250_000
-_FORMULA_START = r"^([=+\-@\t\r])"
 
 
 def _with_dates(table: pd.DataFrame) -> pl.DataFrame:
@@ -20,7 +21,7 @@ def _with_dates(table: pd.DataFrame) -> pl.DataFrame:
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    frame = _with_dates(table).with_columns(pl.col(pl.String).str.replace(_FORMULA_START, "'$1"))
+    frame = _with_dates(table).with_columns(pl.col(pl.String).str.replace(f"^({FORMULA_START})", "'$1"))
     # Without the mark Excel misreads accents; with it some programs misread the first header.
     accented = any(frame[name].str.contains(r"[^\x00-\x7f]").any() for name in frame.select(pl.col(pl.String)).columns)
     with path.open("wb") as file:

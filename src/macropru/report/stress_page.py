@@ -4,6 +4,7 @@ import pandas as pd
 
 from macropru.core.result import Result
 from macropru.core.wording import basis_points, count, listed, percent
+from macropru.report import joint_sections as joint
 from macropru.report import stress_charts as charts
 from macropru.report.common import derivation_tables, formats, section, subtitle
 from macropru.report.page import Fact, Page, Section, TableView
@@ -11,6 +12,13 @@ from macropru.report.page import Fact, Page, Section, TableView
 _AMOUNTS = ("direct_loss", "sales", "spillover_loss", "total_loss", "cumulative_sales", "cumulative_spillover_loss")
 _SHARES = ("direct_vulnerability", "indirect_vulnerability", "aggregate_vulnerability", "contribution", "price_fall")
 _HEADINGS = {"rates": "Rate shift", "institutions_exhausted": "Losses above equity", "other": "With"}
+_ASSET_SIDE = (
+    "Losses are on the asset side only: liabilities and hedges are left out, so a loss above equity does not mean "
+    "that a firm is insolvent."
+)
+_WITH_LIABILITIES = (
+    "Direct and spillover losses are on the asset side only. Economic equity adds swaps and liabilities."
+)
 _LIQUIDATION = {
     "waterfall": "classes are sold from the lowest price impact up",
     "illiquid-first": "classes are sold from the highest price impact down",
@@ -19,20 +27,23 @@ _LIQUIDATION = {
 
 
 def stress_page(result: Result) -> Page:
+    (main, *other_tables), sections, of_joint = _tables(result), _sections(result), tuple(joint.sections(result))
+    is_joint = bool(result.summary["cash_need"] or result.institutions["capital_need"].any())
+    first, last = (of_joint, ()) if is_joint else ((), of_joint)
     return Page(
-        title="Fire-sale stress test",
+        title="Joint stress test" if is_joint else "Fire-sale stress test",
         subtitle=subtitle(result),
         finding=result.finding,
         notes=result.notes,
         sample=result.summary["sample"],
-        caveat="Losses are on the asset side only: liabilities and hedges are left out, so a loss above equity "
-        "does not mean that a firm is insolvent.",
-        facts=_facts(result),
-        sections=_sections(result),
-        tables=_tables(result),
-        formats=formats(result, _AMOUNTS, _SHARES) | {"rates": basis_points},
+        caveat=_ASSET_SIDE if result.summary["economic_equity_change"] is None else _WITH_LIABILITIES,
+        facts=(*_facts(result), *joint.facts(result)),
+        sections=(*first, *sections, *last, *joint.what_is_off(result)),
+        tables=(main, *joint.tables(result), *other_tables),
+        formats=formats(result, (*_AMOUNTS, *joint.AMOUNTS), (*_SHARES, "gain_to_equity", "move"))
+        | {"rates": basis_points},
         headings=_HEADINGS,
-        assumptions=_assumptions(result),
+        assumptions=(*_assumptions(result), *joint.assumptions(result)),
         inputs=result.run["inputs"],
     )
 
@@ -190,7 +201,7 @@ def _tables(result: Result) -> tuple[TableView, ...]:
     def largest_first(table: pd.DataFrame, column: str) -> pd.DataFrame:
         return table.sort_values(column, ascending=False, kind="stable")
 
-    institutions = _by_vulnerability(result).drop(columns=["risk_budget", "unmet_sales", "proceeds", "holdings_after"])
+    institutions = _by_vulnerability(result).loc[:, :"equity_exhausted"]
     printed = ("institution", "equity", "direct_loss", "sales", "spillover_loss")
     return (
         TableView(

@@ -36,11 +36,11 @@ _SECURITIES = {
     "foreign-government": (63, 28),
     "corporate": (700, 117),
 }
-FIRMS = len(_ASSETS)
+FIRMS, TOTAL_ASSETS = len(_ASSETS), 1e3 * float(_ASSETS.sum())
 
 
-def swap_table(names: list[str]) -> pl.DataFrame:
-    """Table 3 shared out by Table 1's derivatives. Swaps whose type is not reported go to the two sides pro rata."""
+def swap_table(names: list[str], shares: Floats) -> pl.DataFrame:
+    """Each firm's share of Table 3. Swaps whose type is not reported go to the two sides pro rata."""
 
     def by_bucket(notional: float, percentages: tuple[int, ...]) -> Floats:
         return np.array([notional * percentage / sum(percentages) for percentage in percentages])
@@ -49,7 +49,7 @@ def swap_table(names: list[str]) -> pl.DataFrame:
     sides = {side: by_bucket(*own) + by_bucket(*_NOT_REPORTED) * own[0] / reported for side, own in _SIDES.items()}
     rows = [
         (name, side, round(float(share * notional), 1), low, high)
-        for name, share in zip(names, _DERIVATIVES / _DERIVATIVES.sum(), strict=True)
+        for name, share in zip(names, shares, strict=True)
         for side, amounts in sides.items()
         for (low, high), notional in zip(_BUCKETS, amounts, strict=True)
     ]
@@ -66,7 +66,7 @@ def swap_user_tables() -> dict[str, pl.DataFrame]:
     return {
         "institutions": pl.DataFrame({"institution": names}),
         "holdings": pl.DataFrame(rows, ["institution", "asset", "class", "value", "encumbered"], orient="row"),
-        "swaps": swap_table(names),
+        "swaps": swap_table(names, _DERIVATIVES / _DERIVATIVES.sum()),
     }
 
 

@@ -21,8 +21,11 @@ sample = true
 _SCENARIO_FILE = """\
 # Run it with --scenario. Give each size with its unit, or as a decimal.
 rates = "100bp"  # or by maturity in years: { 2 = "50bp", 30 = "150bp" }
-# equities = "-20%"
+equities = "-19%"
+surrenders = "10%"  # of surrenderable liabilities
 # illiquid_bonds = "-5%"
+# guarantees = "30%"
+# downgrades = "35%"
 
 [spreads]  # by class
 # corporate = "150bp"
@@ -36,7 +39,7 @@ _MARKETS_FILE = "class,price_impact,duration,illiquid,haircut\ngovernment,,,,\nc
 def sample_system() -> System:
     """131 stylised insurers and four funds with made-up names, holding 1,430 billion in 10,000 securities.
 
-    The twenty largest also have the swaps of `sample_swap_users`.
+    All have cash and liabilities. The largest insurers also have swaps and guarantees.
     """
     tables: dict[str, Any] = sample_tables()
     system = read_system(**tables, **SETTINGS)

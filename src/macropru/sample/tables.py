@@ -14,11 +14,12 @@ import polars as pl
 
 from macropru.core.arrays import Floats, Ids, total_by
 from macropru.core.bonds import modified_duration
+from macropru.sample.liabilities import with_liabilities
 from macropru.sample.names import made_up_names
-from macropru.sample.swap_users import FIRMS, swap_table
+from macropru.sample.swap_users import FIRMS, TOTAL_ASSETS, swap_table
 
 SEED = 1
-SETTINGS: dict[str, Any] = {"as_of": dt.date(2025, 12, 31), "currency": "EUR", "unit": "million"}
+SETTINGS: dict[str, Any] = {"as_of": dt.date(2024, 12, 31), "currency": "USD", "unit": "million"}
 INSURERS, SECURITY_COUNT, TOTAL = 131, 10_000, 1_430_000.0
 FUNDS, FUND_TOTAL = 4, 20_000.0
 
@@ -36,10 +37,11 @@ _MARKETS = {
     "government": _Market("GOV", 600, 0.34, 10, 0.025),
     "foreign-government": _Market("SOV", 700, 0.10, 9, 0.03),
     "financial": _Market("FIN", 3_200, 0.27, 6, 0.035),
-    "corporate": _Market("COR", 4_000, 0.22, 6.5, 0.035),
+    "corporate": _Market("COR", 3_700, 0.19, 6.5, 0.035),
     "high-yield": _Market("HYB", 700, 0.02, 4.5, 0.06),
     "private": _Market("PRI", 500, 0.03, 7, 0.045),
     "structured": _Market("ABS", 300, 0.02, 4, 0.04),
+    "equity": _Market("STK", 300, 0.03, 0, 0),
 }
 
 
@@ -57,15 +59,17 @@ def sample_tables(seed: int = SEED) -> dict[str, pl.DataFrame]:
     holder, security, value = _portfolios(rng, securities, sizes)
     holdings = total_by(holder, value, len(sizes))
     capital_ratio = np.where(is_fund, 1, rng.lognormal(np.log(0.11), 0.25, len(sizes)))
+    duration = total_by(holder, value * securities["duration"].to_numpy()[security], len(sizes)) / holdings
+    institutions = pl.DataFrame(
+        {
+            "institution": names,
+            "sector": np.where(is_fund, "fund", "life insurer"),
+            "equity": (holdings * capital_ratio).round(3),
+        }
+    )
     return {
-        "institutions": pl.DataFrame(
-            {
-                "institution": names,
-                "sector": np.where(is_fund, "fund", "life insurer"),
-                "equity": (holdings * capital_ratio).round(3),
-            }
-        ),
-        "swaps": swap_table(names[:FIRMS].to_list()),
+        "institutions": with_liabilities(rng, institutions, holdings, duration, INSURERS),
+        "swaps": swap_table(names[:FIRMS].to_list(), holdings[:FIRMS] / TOTAL_ASSETS),
         "holdings": securities[security].select(
             names.gather(holder).alias("institution"), "asset", pl.Series("value", value), "class", "duration"
         ),
@@ -80,7 +84,7 @@ def _securities(rng: np.random.Generator) -> pl.DataFrame:
         part = {
             "asset": [f"{market.code}-{number:04}" for number in range(1, market.securities + 1)],
             "class": name,
-            "duration": modified_duration(coupon, years, coupon).round(2),
+            "duration": modified_duration(coupon, years, coupon).round(2) if market.mean_years else 0.0,
             "issue_size": rng.lognormal(0, 1, market.securities),
         }
         parts.append(pl.DataFrame(part))

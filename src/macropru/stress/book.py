@@ -33,6 +33,13 @@ class Positions:
         is_cash = (tables.markets["class"] == CASH).to_numpy()[class_id]
         self.locked: Floats = np.where(is_cash, self.value, positions["encumbered"].to_numpy())
         self.free: Floats = self.value - self.locked
+        self._cash = np.flatnonzero(is_cash)
+        self._unpledged_cash = (self.value - positions["encumbered"].to_numpy())[self._cash]
+
+    def free_cash(self, loss_share: Floats) -> Floats:
+        """Each institution's holdings of class cash that are not encumbered, after the shock."""
+        kept = self._unpledged_cash * (1 - loss_share[self._cash])
+        return total_by(self.cell[self._cash] // self.shape[1], kept, self.shape[0])
 
     def by_cell(self, amounts: Floats) -> Floats:
         return total_by(self.cell, amounts, self.shape[0] * self.shape[1]).reshape(self.shape)

@@ -6,41 +6,43 @@ import numpy as np
 import polars as pl
 
 from macropru.core.arrays import Flags, Floats, ratio, total_by
-from macropru.stress.cascade import Cascade
+from macropru.stress.channels.needs import CAPITAL, Kind, Progress
 from macropru.stress.fire_sale import FireSale, kept_in_book
-from macropru.stress.outcome import Outcome, spillover_matrix
+from macropru.stress.liquidity import cash_flows
+from macropru.stress.outcome import spillover_matrix
+from macropru.stress.solvency import equity_changes
 
 _ROUNDING = 1e-9
 
 
-def headline(cascade: Cascade, outcome: Outcome, equity: Floats) -> dict[str, Any]:
+def headline(run: FireSale) -> dict[str, Any]:
     """AV = spillover / E, and the totals."""
-    direct, spillover = float(cascade.direct_loss.sum()), float(outcome.spillover.sum())
+    outcome = run.outcome
+    direct, spillover = float(run.cascade.direct_loss.sum()), float(outcome.spillover.sum())
     return {
         "direct_loss": direct,
         "sales": float(outcome.sales.sum()),
         "spillover_loss": spillover,
         "total_loss": direct + spillover,
-        "aggregate_vulnerability": spillover / float(equity.sum()),
-        "institutions_exhausted": int(_exhausted(cascade, outcome, equity).sum()),
+        "aggregate_vulnerability": spillover / run.system_equity,
+        "institutions_exhausted": int(_exhausted(run).sum()),
         "rounds": len(outcome.round_sales),
         "converged": outcome.converged,
     }
 
 
-def _exhausted(cascade: Cascade, outcome: Outcome, equity: Floats) -> Flags:
-    loss: Floats = cascade.direct_loss + outcome.spillover.sum(axis=1)
-    return loss >= equity * (1 - _ROUNDING)
+def _exhausted(run: FireSale) -> Flags:
+    return run.loss >= run.equity * (1 - _ROUNDING)
 
 
-def institution_table(run: FireSale) -> pl.DataFrame:
+def institution_table(run: FireSale, market_implied: Floats) -> pl.DataFrame:
     """DV(i) = direct loss / Eᵢ; IV(i) = spillover / Eᵢ; S(i) = the spillover that i's sales cause / E."""
     outcome, direct = run.outcome, run.cascade.direct_loss
     spillover = outcome.spillover.sum(axis=1)
     return run.system.tables.institutions.select(
         "institution",
         "sector",
-        holdings=run.holdings.sum(axis=1),
+        holdings=run.prepared.holdings.sum(axis=1),
         equity="equity",
         direct_loss=direct,
         sales=outcome.sales.sum(axis=1),
@@ -48,24 +50,34 @@ def institution_table(run: FireSale) -> pl.DataFrame:
         direct_vulnerability=direct / run.equity,
         indirect_vulnerability=spillover / run.equity,
         contribution=outcome.caused / run.system_equity,
-        equity_exhausted=_exhausted(run.cascade, outcome, run.equity),
-        risk_budget=run.risk_budget,
+        equity_exhausted=_exhausted(run),
+        risk_budget=run.prepared.risk_budget,
         unmet_sales=unmet_sales(run),
         proceeds=outcome.proceeds,
         holdings_after=outcome.remaining,
-    )
+        capital_need=run.need(CAPITAL),
+        **cash_flows(run),
+        **equity_changes(run),
+        market_implied_change=market_implied,
+    ).fill_nan(None)
 
 
 def unmet_sales(run: FireSale) -> Floats:
-    """What an institution should have sold and could not, having nothing left that it may sell."""
+    """What its risk budget should have made an institution sell, and could not, having nothing left that it may."""
     cascade, outcome = run.cascade, run.outcome
     sold, free = outcome.sales.sum(axis=1), cascade.book.free.sum(axis=1)
+    need = cascade.need(Kind.SALES, Progress(cascade.direct_loss if cascade.linear else run.loss, outcome.price_fall))
     if cascade.linear:
-        return np.where(free == 0, np.maximum(cascade.sales_per_loss * cascade.direct_loss, 0), 0.0)
-    need = cascade.sales_per_loss * (cascade.direct_loss + outcome.spillover.sum(axis=1))
+        return np.where(free == 0, np.maximum(need, 0), 0.0)
     left = free - outcome.proceeds - outcome.free_loss.sum(axis=1)
     lacking = need - sold - left
     return np.where(lacking > _ROUNDING * np.maximum(np.abs(need), free), lacking, 0.0)
+
+
+def unmet_capital_sales(run: FireSale) -> Floats:
+    need = run.need(CAPITAL) * run.cascade.sells * run.outcome.converged
+    lacking = need - run.outcome.illiquid_sales
+    return np.where(lacking > 1e-6 * need, lacking, 0.0)
 
 
 def market_table(run: FireSale) -> pl.DataFrame:
@@ -74,9 +86,9 @@ def market_table(run: FireSale) -> pl.DataFrame:
     floor = run.assumptions.max_drop * (1 - _ROUNDING)
     table = run.system.tables.markets.select(
         "class",
-        price_impact=run.quoted_impact,
-        holdings=run.holdings.sum(axis=0),
-        direct_loss=run.direct_loss.sum(axis=0),
+        price_impact=run.terms.impact,
+        holdings=run.prepared.holdings.sum(axis=0),
+        direct_loss=run.hit.direct_loss.sum(axis=0),
         sales=outcome.sales.sum(axis=0),
         price_fall=outcome.price_fall,
         spillover_loss=spillover,
@@ -88,9 +100,9 @@ def market_table(run: FireSale) -> pl.DataFrame:
 
 def asset_table(run: FireSale) -> pl.DataFrame:
     """SA(k) by security. Sales are pro rata within a class, so a position has its share of its cell's."""
-    tables, positions, book, outcome = run.system.tables, run.positions, run.cascade.book, run.outcome
+    tables, positions, book, outcome = run.system.tables, run.prepared.positions, run.hit.book, run.outcome
     security_id, class_id = tables.positions["security_id"].to_numpy(), tables.securities["class_id"]
-    kept = kept_in_book(run.loss_share, run.assumptions)
+    kept = kept_in_book(run.hit.loss_share, run.assumptions)
 
     def by_security(amounts: Floats) -> Floats:
         return total_by(security_id, amounts, tables.securities.height)
@@ -98,15 +110,17 @@ def asset_table(run: FireSale) -> pl.DataFrame:
     def shared_out(amounts: Floats, by_cell: Floats, by_position: Floats) -> Floats:
         return by_security(ratio(amounts, by_cell).ravel()[positions.cell] * by_position * kept)
 
-    spillover = shared_out(outcome.free_loss, book.free, positions.free)
-    spillover += shared_out(outcome.locked_loss, book.locked, positions.locked)
+    # What was pledged for margin is locked in the cascade's book, and free among the positions.
+    on_pledged = outcome.locked_loss * ratio(run.cascade.book.locked - book.locked, run.cascade.book.locked)
+    spillover = shared_out(outcome.free_loss + on_pledged, book.free, positions.free)
+    spillover += shared_out(outcome.locked_loss - on_pledged, book.locked, positions.locked)
     table = tables.securities.select(
         "asset",
         "name",
         tables.markets["class"].gather(class_id),
         pl.col("class_rule").cast(pl.String),
         holdings=by_security(positions.value),
-        direct_loss=by_security(positions.value * run.loss_share),
+        direct_loss=by_security(positions.value * run.hit.loss_share),
         sales=shared_out(outcome.sales, book.free, positions.free),
         price_fall=outcome.price_fall[class_id.to_numpy()],
         spillover_loss=spillover,

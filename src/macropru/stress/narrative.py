@@ -1,6 +1,6 @@
 """A run in words: its finding, and what a reader must know to rely on it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import polars as pl
@@ -8,9 +8,10 @@ import polars as pl
 from macropru.core.arrays import Flags
 from macropru.core.classes import CLASS_DEFAULT, EQUITY
 from macropru.core.names import Names
-from macropru.core.scenario import Scenario
+from macropru.core.scenario import Scenario, with_only
 from macropru.core.wording import count, listed, percent, warning
 from macropru.stress.assumptions import FIXED_BY_LINEAR, LEVERAGE
+from macropru.stress.channels.needs import CAPITAL, SURRENDERS
 from macropru.stress.fire_sale import FireSale
 from macropru.stress.indicators import market_table, unmet_sales
 from macropru.stress.shock import Sensitivities
@@ -19,14 +20,22 @@ ASSET_SIDE = (
     "Losses are on the asset side only, at market value. Liabilities and hedges are left out, and a rise in "
     "rates lowers the value of a life insurer's liabilities too. A loss above equity is not an insolvency."
 )
-_NOT_FIRE_SALE_SHOCKS = ("guarantees", "downgrades", "surrenders")
+_CHANNEL_OF = {"guarantees": CAPITAL, "downgrades": CAPITAL, "surrenders": SURRENDERS}
 
 
-def finding(run: FireSale, scenario: Scenario, figures: Mapping[str, Any]) -> str:
+def usable_part(scenario: Scenario, channels: Collection[str], notes: list[str]) -> Scenario:
+    unused = [key for key, channel in _CHANNEL_OF.items() if getattr(scenario, key) and channel not in channels]
+    if unused:
+        off = listed([*dict.fromkeys(_CHANNEL_OF[key] for key in unused)])
+        notes.append(warning(f"with {off} off, the test cannot use the scenario's {listed(unused)}, and ran without."))
+    return with_only(scenario, [key for key, _ in scenario if key not in unused])
+
+
+def finding(run: FireSale, figures: Mapping[str, Any]) -> str:
     money, institutions = run.system.money, len(run.equity)
     direct, sales, spillover = figures["direct_loss"], figures["sales"], figures["spillover_loss"]
     who, s = ("the institution", "s") if institutions == 1 else (f"the {institutions:,} institutions", "")
-    opening = f"With {scenario.describe()}, {who} {'gain' if direct < 0 else 'lose'}{s} "
+    opening = f"With {figures['scenario']}, {who} {'gain' if direct < 0 else 'lose'}{s} "
     opening += f"{money.short(abs(direct))} directly"
     if sales == 0:
         return f"{opening} and sell{s} nothing, so there is no spillover."
@@ -38,13 +47,11 @@ def finding(run: FireSale, scenario: Scenario, figures: Mapping[str, Any]) -> st
 
 
 def run_notes(run: FireSale, scenario: Scenario, response: Sensitivities) -> list[str]:
-    return [ASSET_SIDE, *_on_shock(run, scenario, response), *_on_settings(run), *_on_outcome(run)]
+    return [*_on_shock(run, scenario, response), *_on_settings(run), *_on_outcome(run)]
 
 
 def _on_shock(run: FireSale, scenario: Scenario, response: Sensitivities) -> Iterator[str]:
-    tables, money, value = run.system.tables, run.system.money, run.positions.value
-    if unused := [key for key in _NOT_FIRE_SALE_SHOCKS if getattr(scenario, key)]:
-        yield warning(f"the fire-sale test cannot use the scenario's {listed(unused)}, and ran without.")
+    tables, money, value = run.system.tables, run.system.money, run.prepared.positions.value
     if missed := _shocked_and_unheld(run, scenario):
         yield warning(f"the scenario shocks {listed(missed)}, which nobody holds.")
     if scenario.spreads and (idle := _spreads_without_duration(run, scenario, response)):
@@ -57,7 +64,7 @@ def _on_shock(run: FireSale, scenario: Scenario, response: Sensitivities) -> Ite
             "Each holding takes the rate shift at its maturity, on straight lines between the given points "
             "and flat beyond them. One that is asset-backed, or has no usable maturity, takes it at its duration."
         )
-    if wiped_out := float(value[run.loss_share >= 1].sum()):
+    if wiped_out := float(value[run.hit.loss_share >= 1].sum()):
         yield f"Holdings of {money.short(wiped_out)} lose all their value in the shock, and no more."
     if response.convexity is not None:
         slope = response.duration - response.convexity * response.yield_shift
@@ -69,16 +76,22 @@ def _on_shock(run: FireSale, scenario: Scenario, response: Sensitivities) -> Ite
 
 
 def _spreads_without_duration(run: FireSale, scenario: Scenario, response: Sensitivities) -> list[str]:
-    sensitive = run.positions.by_cell(run.positions.value * (response.duration != 0)).sum(axis=0)
-    idle = Names(run.system.tables.markets["class"].filter((run.holdings.sum(axis=0) > 0) & (sensitive == 0)).to_list())
+    sensitive = run.prepared.positions.by_cell(run.prepared.positions.value * (response.duration != 0)).sum(axis=0)
+    idle = Names(
+        run.system.tables.markets["class"].filter((run.prepared.holdings.sum(axis=0) > 0) & (sensitive == 0)).to_list()
+    )
     return [name for name in scenario.spreads if idle.id_of(name) is not None]
 
 
 def _shocked_and_unheld(run: FireSale, scenario: Scenario) -> list[str]:
-    markets, is_held = run.system.tables.markets, run.holdings.sum(axis=0) > 0
+    markets, is_held = run.system.tables.markets, run.prepared.holdings.sum(axis=0) > 0
     unheld = Names(markets["class"].filter(~is_held).to_list())
-    named = dict.fromkeys([*scenario.spreads, *scenario.prices, *([EQUITY] if scenario.equities else [])])
-    missed = [name for name in named if unheld.id_of(name) is not None]
+    capital = run.prepared.capital
+    only_in_holdings = capital is None or not (capital.insurers.reserve.any() or capital.insurers.stock_share.any())
+    shocked = dict.fromkeys(
+        [*scenario.spreads, *scenario.prices, *([EQUITY] if scenario.equities and only_in_holdings else [])]
+    )
+    missed = [name for name in shocked if unheld.id_of(name) is not None]
     if scenario.illiquid_bonds and not markets["illiquid"].filter(is_held).any():
         missed.append("illiquid bonds")
     return missed
@@ -94,9 +107,9 @@ def _on_settings(run: FireSale) -> Iterator[str]:
     own_budget = tables.institutions["risk_budget"].is_not_null().to_numpy()
     if own_budget.any():
         yield f"The risk budget of {count(int(own_budget.sum()), 'institution')} is its own, from the table."
-    if assumptions.risk_budget == LEVERAGE and (unlevered := ~own_budget & (run.risk_budget == 1)).any():
-        yield f"A leverage target forces no sales on {_named(run, unlevered)}: equity covers all holdings."
-    held = tables.markets.filter(run.holdings.sum(axis=0) > 0)
+    if assumptions.risk_budget == LEVERAGE and (unlevered := ~own_budget & (run.prepared.risk_budget == 1)).any():
+        yield f"A leverage target forces no sales on {named(run, unlevered)}: equity covers all holdings."
+    held = tables.markets.filter(run.prepared.holdings.sum(axis=0) > 0)
     if given := held.filter("impact_given")["class"].to_list():
         if isinstance(assumptions.price_impact, str):
             yield f"The markets table sets the price impact of {listed(given)}, under every preset."
@@ -113,7 +126,7 @@ def _on_outcome(run: FireSale) -> Iterator[str]:
     if not outcome.converged:
         yield warning(
             f"the cascade had not converged when it was stopped after {count(len(outcome.round_sales), 'round')}. "
-            "Further rounds would add to sales and spillover."
+            "Further rounds would add to sales and spillover, and could meet calls for cash."
         )
     if floored := markets.filter("at_floor")["class"].to_list():
         yield warning(
@@ -121,13 +134,13 @@ def _on_outcome(run: FireSale) -> Iterator[str]:
             "There the floor sets the loss, and not the price impact."
         )
     if (unmet := unmet_sales(run)).any():
-        yield f"Nothing is left to sell for {_named(run, unmet > 0)}; sales fall {money.short(unmet.sum())} short."
+        yield f"Nothing is left to sell for {named(run, unmet > 0)}; sales fall {money.short(unmet.sum())} short."
     if run.assumptions.linear:
-        if (oversold := outcome.sales.sum(axis=1) > run.holdings.sum(axis=1) - run.cascade.direct_loss).any():
-            yield warning(f"with no caps, sales exceed what is held for {_named(run, oversold)}.")
+        if (oversold := outcome.sales.sum(axis=1) > run.prepared.holdings.sum(axis=1) - run.cascade.direct_loss).any():
+            yield warning(f"with no caps, sales exceed what is held for {named(run, oversold)}.")
         if impossible := markets.filter(pl.col("price_fall") > 1)["class"].to_list():
             yield warning(f"with no floor, prices in {listed(impossible)} fall below zero.")
 
 
-def _named(run: FireSale, which: Flags) -> str:
+def named(run: FireSale, which: Flags) -> str:
     return listed(run.system.tables.institutions["institution"].filter(which).to_list(), 5)

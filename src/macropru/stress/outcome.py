@@ -15,6 +15,7 @@ class Outcome:
 
     sales, free_loss, locked_loss   N × K; the two losses make up the spillover
     proceeds, remaining, caused     N; `caused` is the whole system's loss from an institution's sales
+    illiquid_sales                  N, those that count toward capital
     price_fall                      K, below the price just after the shock
     round_sales, round_losses       T
     """
@@ -25,6 +26,7 @@ class Outcome:
     proceeds: Floats
     remaining: Floats
     caused: Floats
+    illiquid_sales: Floats
     price_fall: Floats
     round_sales: Floats
     round_losses: Floats
@@ -38,7 +40,7 @@ class Outcome:
 def run_cascade(cascade: Cascade) -> Outcome:
     book = cascade.book
     sales, free_loss, locked_loss = (np.zeros_like(book.free) for _ in range(3))
-    proceeds, caused = (np.zeros_like(cascade.direct_loss) for _ in range(2))
+    proceeds, caused, illiquid_sales = (np.zeros_like(cascade.direct_loss) for _ in range(3))
     price_fall = np.zeros_like(cascade.impact)
     round_sales, round_losses = [], []
 
@@ -48,7 +50,8 @@ def run_cascade(cascade: Cascade) -> Outcome:
         sales += step.sold
         free_loss += step.book.free * step.fall
         locked_loss += step.book.locked * step.fall
-        proceeds += (step.sold * (1 - step.fall)).sum(axis=1)
+        proceeds += step.proceeds
+        illiquid_sales += step.illiquid_sold
         caused += (step.sold * (step.fall_per_sale * held_by_class)).sum(axis=1)
         price_fall += (1 - price_fall) * step.fall
         round_sales.append(step.sold.sum())
@@ -64,6 +67,7 @@ def run_cascade(cascade: Cascade) -> Outcome:
         proceeds=proceeds,
         remaining=remaining,
         caused=caused,
+        illiquid_sales=illiquid_sales,
         price_fall=price_fall,
         round_sales=np.array(round_sales, dtype=float),
         round_losses=np.array(round_losses, dtype=float),

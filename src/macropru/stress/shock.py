@@ -8,6 +8,7 @@ import polars as pl
 
 from macropru.core.arrays import Floats
 from macropru.core.classes import EQUITY
+from macropru.core.curves import rate_shift_at
 from macropru.core.errors import InputError, Problem, refuse
 from macropru.core.identifiers import security_key
 from macropru.core.names import Names
@@ -127,16 +128,12 @@ def sensitivities(shock: Shock, tables: SystemTables) -> Sensitivities:
     def of_positions(sizes: Floats, ids: str) -> Floats:
         return sizes[positions[ids].to_numpy()] if sizes.any() else np.zeros(1)
 
-    if isinstance(shock.rates, Mapping):
-        tenor = positions["tenor"].fill_null(0).to_numpy()
-        rate_shift = np.interp(tenor, list(shock.rates), list(shock.rates.values()))
-    else:
-        rate_shift = np.full(1, shock.rates)
+    tenor = positions["tenor"].fill_null(0).to_numpy() if isinstance(shock.rates, Mapping) else np.zeros(1)
     convexity = positions["convexity"]
     return Sensitivities(
         duration=positions["duration"].fill_null(0).to_numpy(),
         convexity=convexity.fill_null(0).to_numpy() if convexity.count() else None,
-        yield_shift=rate_shift + of_positions(shock.spread, "class_id"),
+        yield_shift=rate_shift_at(shock.rates, tenor) + of_positions(shock.spread, "class_id"),
         price_change=of_positions(shock.class_change, "class_id")
         + of_positions(shock.security_change, "security_id")
         + of_positions(shock.institution_change, "institution_id"),

@@ -1,10 +1,14 @@
 """How much a loss makes an institution sell: the paper's R."""
 
+from dataclasses import dataclass
+from typing import ClassVar
+
 import numpy as np
 import polars as pl
 
 from macropru.core.arrays import Floats, ratio
 from macropru.stress.assumptions import LEVERAGE
+from macropru.stress.channels.needs import Kind, Progress
 
 
 def risk_budgets(institutions: pl.DataFrame, holdings: Floats, default: float | str) -> Floats:
@@ -16,6 +20,11 @@ def risk_budgets(institutions: pl.DataFrame, holdings: Floats, default: float | 
     return institutions["risk_budget"].fill_null(pl.Series(fallback)).to_numpy()
 
 
-def sales_per_loss(institutions: pl.DataFrame, risk_budget: Floats) -> Floats:
-    """r = S (1 − l) / l, where S is one for an institution that sells."""
-    return np.where(institutions["sells"].to_numpy(), (1 - risk_budget) / risk_budget, 0.0)
+@dataclass(frozen=True, eq=False)
+class RiskBudget:
+    kind: ClassVar[Kind] = Kind.SALES
+    budget: Floats
+
+    def need(self, progress: Progress) -> Floats:
+        """(1 − l) / l times the loss."""
+        return (1 - self.budget) / self.budget * progress.loss

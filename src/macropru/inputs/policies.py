@@ -1,0 +1,25 @@
+"""Policies from names, settings and TOML files."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from macropru.core.policies import Policies
+from macropru.core.settings import items_of
+from macropru.inputs.reader.findings import Findings
+from macropru.inputs.toml_file import read_settings
+
+
+def read_policies(*sources: str | os.PathLike[str]) -> Policies:
+    """Each source is a TOML file, a policy's name, NAME=SIZE, or "none". A later one overrides an earlier one."""
+    given: dict[str, Any] = {}
+    for source in sources:
+        if Path(source).is_file() or Path(source).suffix.lower() == ".toml":
+            given |= {key: size for key, size in read_settings(Path(source), Policies, Findings()) if size is not None}
+            continue
+        for entry in items_of(str(source)):
+            name, has_size, size = (part.strip() for part in entry.partition("="))
+            own = Policies() if name.lower() == "none" else Policies(**{name.lower(): size if has_size else True})
+            cuts = {"buyer": {**given.get("buyer", {}), **own.buyer}} if own.buyer else {}
+            given |= {key: value for key, value in own if value is not None} | cuts
+    return Policies(**given)
