@@ -135,7 +135,7 @@ def test_check_can_write_each_position_with_its_source(run, folder, tmp_path):
 
 def test_the_files_of_init_give_the_demos_numbers_and_are_never_replaced(run, tmp_path):
     assert run("init", "mine").status == run("demo").status == 0
-    assert run("stress", "mine", "--scenario", "mine/scenario.toml").status == 0
+    assert run("stress", "mine", "--scenario", "mine/scenario.toml", "--risk-budget", "75%").status == 0
     edited, demo = summary_in(tmp_path / "macropru-stress"), summary_in(tmp_path / "macropru-demo/stress")
     assert edited["spillover_loss"] == demo["spillover_loss"] and edited["sample"] is True
 

@@ -95,7 +95,7 @@ def test_values_fall_back_on_book_value_and_nothing_goes_unsaid(read):
     for words in (
         "book value (48) stands in",
         "both blank in 1 row",
-        "negative value (-5)",
+        "negative value (EUR -5)",
         "notes at the foot",
         "mended 2 CUSIPs",
     ):

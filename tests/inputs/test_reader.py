@@ -128,7 +128,10 @@ def test_a_setting_settles_what_is_ambiguous(tmp_path):
 
 def test_a_column_that_looks_misspelt_is_pointed_out(tmp_path):
     notes = read(tmp_path, HOLDINGS.replace("duration", "duraton")).notes
-    assert 'Warning: holdings.csv: the column "duraton" was ignored. If it is meant as duration, rename it.' in notes
+    assert (
+        'Warning: holdings.csv: the column "duraton" was ignored. If it is meant as duration, rename it or use --map.'
+        in notes
+    )
 
 
 @pytest.mark.parametrize(

@@ -27,3 +27,11 @@ def test_realized_gamma_recovers_the_samples_true_gamma(sample_gamma):
     life = days.query("firm == 'life'")
     assert life["gamma_true"].std() > 0.2 and life["gamma"].corr(life["gamma_true"]) > 0.75
     assert sample_gamma.notes[0].startswith("This is the built-in sample") and not sample_gamma.summary["left_out"]
+
+
+def test_the_samples_prices_are_those_of_its_largest_insurers(sample, sample_gamma):
+    listed = sample.institutions.dropna(subset="symbol")
+    assert listed["institution"].str.upper().tolist() == (listed["symbol"] + " LIFE").tolist()
+    runs = (mp.stress_test(sample, channels="risk-budget", gamma=gamma) for gamma in (None, sample_gamma))
+    given, measured = (own.institutions["market_implied_change"].dropna().tolist() for own in runs)
+    assert given == pytest.approx(measured, rel=0.25)

@@ -152,11 +152,22 @@ def runs(draw):
     )
     system = book_of(swaps, holdings=holdings, institutions=firms, unit="billion")
     rule = rng.choice(["waterfall", "pro-rata", "illiquid-first"])
-    return mp.stress_test(system, shock, flat(2), liquidation=rule, price_impact=rng.choice(["cetorelli", "200"]))
+    return system, mp.stress_test(
+        system, shock, flat(2), liquidation=rule, price_impact=rng.choice(["cetorelli", "200"])
+    )
 
 
 @given(runs())
-def test_cash_is_covered_value_is_conserved_and_shares_add_up(result):
+def test_cash_is_covered_value_is_conserved_and_shares_add_up(case):
+    system, result = case
+    free = (
+        system.holdings.query("`class` != 'cash'")
+        .eval("free = value - encumbered")
+        .groupby("institution")["free"]
+        .sum()
+    )
+    short = result.institutions[(result.institutions["cash_shortfall"] > 0) & system.institutions["sells"]]
+    assert (short["sales"] >= 0.3 * free[short["institution"]].to_numpy()).all()  # the rest went in the falls
     table, summary = result.institutions, result.summary
     sources = table[["cash_used", "credit_drawn", "cash_from_sales", "cash_shortfall"]]
     assert (sources >= 0).all(axis=None) and sources.sum(axis=1).tolist() == pytest.approx(

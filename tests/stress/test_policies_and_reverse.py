@@ -121,3 +121,38 @@ def test_the_commands_flags_reach_the_joint_stress(run, tmp_path):
         summary["surrenders"] == pytest.approx(12) and summary["best_policy"] == "gate" and summary["margin_call"] > 0
     )
     assert "Reverse stress" in done.out and "Since the earlier run" in done.out and "no cash is given for B" in done.out
+
+
+def test_a_run_stopped_early_invents_no_shortfall():
+    table = joint(rounds=1).institutions
+    assert not table["cash_shortfall"].any() and table["cash_still_to_raise"].tolist() == pytest.approx(
+        [0.091, 0.582], abs=5e-4
+    )
+
+
+def test_with_no_cash_channel_nothing_is_said_of_cash():
+    result = joint(channels="risk-budget,capital", reverse=True)
+    assert result.summary["cash_need"] is None and "cash" not in result.finding + str(result.summary["reverse"])
+    assert "lose 16bn directly" in result.finding
+
+
+def test_a_policy_that_cures_only_a_shortfall_is_named():
+    result = joint(system=two_insurers([A | {"sells": False}, B | {"sells": False}]))
+    assert result.finding.endswith("a gate on surrenders at 0% avoids 13.8bn of that shortfall.")
+
+
+def test_no_usual_policy_makes_things_worse_by_its_own_terms():
+    assert "rbc-target" not in set(joint(rbc_target=0.6).policies["policy"])
+    firms = [{"institution": "A", "equity": 10, "cash": 10, "surrenderable": 100}]
+    tight = two_insurers(firms, [holding(value=20, duration=1)])
+    result = joint(mp.Scenario(rates=0.01, surrenders=0.175), tight, channels="margin,surrenders")
+    assert by(result.policies, "cash_shortfall")["bonds-as-margin"] == 0
+    assert "government by 20%" in joint(policy=mp.read_policies("buyer=20%")).finding
+
+
+@pytest.mark.parametrize(("name", "here", "there"), [("bonds-adverse", 34.2, 35.9), ("2008", 81.4, 86.2)])
+def test_the_manuals_comparison_with_guarantees_is_current(sample, name, here, there):
+    """Pinned from the code's own output, so it guards against change only."""
+    shock = mp.read_scenario(name)
+    runs = (mp.stress_test(sample, shock, channels="capital"), mp.guarantee_stress(sample, shock))
+    assert [own.summary["sales"] / 1e3 for own in runs] == pytest.approx([here, there], abs=0.05)

@@ -1,7 +1,9 @@
 """The commands under one name, and the exit status."""
 
 import io
+import signal
 import sys
+import threading
 from typing import Annotated
 
 import typer
@@ -52,6 +54,8 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console that is not UTF-8 must not end the run
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that half-made output is undone
     try:
         app(arguments, prog_name="macropru")
     except InputError as error:

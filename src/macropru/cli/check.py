@@ -3,17 +3,25 @@ from typing import Annotated
 
 import typer
 
+from macropru.cli import options
 from macropru.cli.options import AsOf, Currency, DateOrder, Decimal, Unit, option, working
 
 
 def check(
     context: typer.Context,
-    path: Annotated[Path, typer.Argument(metavar="PATH", help="A system, one of its tables, or a scenario file.")],
+    path: Annotated[Path, typer.Argument(metavar="PATH", help="A system, or any input file or folder of them.")],
     as_of: AsOf = None,
     unit: Unit = None,
     currency: Currency = None,
     decimal: Decimal = None,
     date_order: DateOrder = None,
+    map: options.Map = None,
+    fx: options.Fx = None,
+    tz: options.Tz = None,
+    stamp: options.Stamp = None,
+    exchange: options.Exchange = None,
+    columns: options.Columns = None,
+    date: options.Date = None,
     out: Annotated[Path | None, option("DIR", "Also write a report, and every position as it was read.")] = None,
 ) -> None:
     """Say what was understood from the inputs, and list every problem.
@@ -28,7 +36,9 @@ def check(
     from macropru.report.terminal import show
 
     with working(context, "Reading"):
-        result = check_inputs(path, as_of=as_of, unit=unit, currency=currency, decimal=decimal, date_order=date_order)
+        result = check_inputs(
+            path, options.price_settings_from(context.params), **options.system_settings_from(context.params)
+        )
         report = None if out is None else save(result, out)
     show(page_of(result), in_full=True)
     if report is not None:

@@ -18,10 +18,13 @@ def demo(context: typer.Context, out: Out = Path("macropru-demo")) -> None:
     from macropru.report.save import save_together
     from macropru.report.terminal import show
     from macropru.sample.swap_users import PAPER_ASSUMPTIONS
+    from macropru.sample.tables import DEMO_RISK_BUDGET
 
     with working(context, "Running the sample"):
         results = {
-            "stress": mp.stress_test(mp.sample_system(), mp.read_scenario("rates-and-stocks"), reverse=True),
+            "stress": mp.stress_test(
+                mp.sample_system(), mp.read_scenario("rates-and-stocks"), risk_budget=DEMO_RISK_BUDGET, reverse=True
+            ),
             "gamma": mp.realized_gamma(
                 mp.sample_prices(), SAMPLE_MARKET, SAMPLE_TREASURY, market_data=mp.sample_market_data()
             ),

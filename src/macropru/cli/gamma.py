@@ -3,21 +3,31 @@ from typing import Annotated
 
 import typer
 
-from macropru.cli.options import DateOrder, Decimal, Out, by_symbol, option, working
+from macropru.cli import options
+from macropru.cli.options import DateOrder, Decimal, Out, option, working
 
 _IS_YIELD = typer.Option("--treasury-yield", help="The Treasury's series is a yield, not a price.")
 
 
+def _with_its_symbol(path: Path) -> Path | dict[str, Path]:
+    symbol, named, file = str(path).partition("=")
+    return {symbol: Path(file)} if named and not path.exists() and Path(file).exists() else path
+
+
 def gamma(
     context: typer.Context,
-    prices: Annotated[list[Path], typer.Argument(metavar="PRICES...", help="Files or folders of prices.")],
+    prices: Annotated[
+        list[Path], typer.Argument(metavar="PRICES...", help="Files or folders of prices; SYMBOL=FILE names one.")
+    ],
     market: Annotated[str, option("SYMBOL", "The stock market.")],
     treasury: Annotated[str, option("SYMBOL", "A Treasury note, future or fund; or DGS10, from --market-data.")],
     firms: Annotated[list[str] | None, option("A,B", "Only these. Without it, every other symbol.")] = None,
     factors: Annotated[list[str] | None, option("A,B", "Further symbols to hold still.")] = None,
-    tz: Annotated[list[str] | None, option("[SYMBOL=]ZONE", "Of times that carry none. Repeatable.")] = None,
-    stamp: Annotated[list[str] | None, option("[SYMBOL=]END", "start or end: what a bar's time marks.")] = None,
-    exchange: Annotated[str | None, option("CODE", "Whose hours make a day: XNYS (the default), XLON...")] = None,
+    tz: options.Tz = None,
+    stamp: options.Stamp = None,
+    exchange: options.Exchange = None,
+    columns: options.Columns = None,
+    date: options.Date = None,
     start: Annotated[str | None, option("DATE", "The first date to use.")] = None,
     end: Annotated[str | None, option("DATE", "The last date to use.")] = None,
     groups: Annotated[Path | None, option("FILE", "Indexes to build: symbol, group, from, to.")] = None,
@@ -37,6 +47,7 @@ def gamma(
     seed: Annotated[int | None, option("N", "Of the FOMC test's draws (1).")] = None,
     decimal: Decimal = None,
     date_order: DateOrder = None,
+    map: options.Map = None,
     out: Out = Path("macropru-gamma"),
 ) -> None:
     """Measure each day's interest-rate risk from prices, and write its report.
@@ -50,21 +61,10 @@ def gamma(
     from macropru.report.terminal import show
 
     with working(context, "Estimating gamma"):
-        read = mp.read_prices(
-            prices,
-            tz=by_symbol("tz", tz),
-            stamp=by_symbol("stamp", stamp),
-            exchange=exchange,
-            start=start,
-            end=end,
-            groups=groups,
-            caps=caps,
-            decimal=decimal,
-            date_order=date_order,
-        )
-        conditions = None
-        if market_data is not None:
-            conditions = mp.read_market_data(market_data, decimal=decimal, date_order=date_order)
+        spelling, sources = options.spelling_from(context.params), [_with_its_symbol(path) for path in prices]
+        settings = options.price_settings_from(context.params) | spelling
+        read = mp.read_prices(*sources, start=start, end=end, groups=groups, caps=caps, **settings)
+        conditions = None if market_data is None else mp.read_market_data(market_data, **spelling)
         result = mp.realized_gamma(
             read,
             market,

@@ -41,6 +41,8 @@ def guarantees(
     currency: Currency = None,
     decimal: Decimal = None,
     date_order: DateOrder = None,
+    map: options.Map = None,
+    fx: options.Fx = None,
     out: Out = Path("macropru-guarantees"),
 ) -> None:
     """Work out the hedging of annuity guarantees, and the fire sales that capital rules force.
@@ -59,7 +61,7 @@ def guarantees(
     with working(context, "Running the guarantee model"):
         shock = scenario_from(context.params)
         result = mp.guarantee_stress(
-            mp.read_system(system, as_of=as_of, unit=unit, currency=currency, decimal=decimal, date_order=date_order),
+            mp.read_system(system, **options.system_settings_from(context.params)),
             shock,
             solver=solver,
             price_impact=price_impact,

@@ -17,6 +17,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder 
     from macropru.sample.prices import price_files
     from macropru.sample.swap_users import INDUSTRY_FOLDER
     from macropru.sample.system import sample_files
+    from macropru.sample.tables import DEMO_RISK_BUDGET
 
     files = sample_files() | price_files()
     with publishing(folder, replaceable=False) as staged:
@@ -28,7 +29,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder 
         f'"{folder / name}"' for name in ("scenario.toml", "prices.csv", "groups.csv", "caps.csv")
     )
     typer.echo("Edit the files, then run:")
-    typer.echo(f'  macropru stress "{folder}" --scenario {scenario}')
+    typer.echo(f'  macropru stress "{folder}" --scenario {scenario} --risk-budget {DEMO_RISK_BUDGET}')
     typer.echo(
         f"  macropru gamma {prices} --market {SAMPLE_MARKET} --treasury {SAMPLE_TREASURY} --groups {groups} "
         f"--caps {caps}"

@@ -32,6 +32,8 @@ def margin(
     currency: Currency = None,
     decimal: Decimal = None,
     date_order: DateOrder = None,
+    map: options.Map = None,
+    fx: options.Fx = None,
     out: Out = Path("macropru-margin"),
 ) -> None:
     """Work out a swap book's margin, today and over ten years, and write its report.
@@ -45,12 +47,10 @@ def margin(
     from macropru.report.terminal import show
 
     with working(context, "Projecting margin"):
-        swaps = mp.read_system(
-            system, as_of=as_of, unit=unit, currency=currency, decimal=decimal, date_order=date_order
-        )
+        swaps = mp.read_system(system, **options.system_settings_from(context.params))
         result = mp.project_margin(
             swaps,
-            options.market_data_from(market_data, decimal, date_order),
+            options.market_data_from(market_data, context.params),
             margin_model=margin_model,
             confidence=confidence,
             horizon=horizon,

@@ -27,6 +27,18 @@ Unit = Annotated[str | None, option("NAME", "Of all amounts: one, thousand, mill
 Currency = Annotated[str | None, option("CODE", "The currency of all amounts, like USD.")]
 Decimal = Annotated[str | None, option("MARK", "point or comma, where 1,234 could be read either way.")]
 DateOrder = Annotated[str | None, option("ORDER", "day-first or month-first, where 03/04/2030 could be either.")]
+Map = Annotated[
+    list[str] | None, option("YOURS=OURS", "What a header or class of yours means, like Marktwert=value. Repeatable.")
+]
+Fx = Annotated[
+    list[str] | None, option("CODE=RATE", "The worth of one unit of another currency, like USD=0.92; or converted.")
+]
+
+Tz = Annotated[list[str] | None, option("[SYMBOL=]ZONE", "Of times that carry none. Repeatable.")]
+Stamp = Annotated[list[str] | None, option("[SYMBOL=]END", "start or end: what a bar's time marks.")]
+Exchange = Annotated[str | None, option("CODE", "Whose hours make a day: XNYS (the default), XLON...")]
+Columns = Annotated[str | None, option("A,B,C", "Of price files with no header, like date,time,open,high,low,close.")]
+Date = Annotated[str | None, typer.Option("--date", metavar="DATE", help="Of price files that have only times of day.")]
 
 ScenarioName = Annotated[
     str | None, option("NAME|FILE", "A built-in one, like 2008, or a TOML file. Flags override it.")
@@ -76,6 +88,31 @@ def entries(key: str, flags: list[str] | None) -> dict[str, str] | None:
     return table or None
 
 
+def _renames(flags: list[str] | None) -> dict[str, str] | None:
+    """A header may hold commas, so a flag is split at them only if each part is a pair."""
+    parts = [
+        part for flag in flags or [] for part in (flag.split(",") if all("=" in p for p in flag.split(",")) else [flag])
+    ]
+    if bad := [part for part in parts if "=" not in part]:
+        raise refuse(f"{quoted(bad[0])} is not YOURS=OURS", 'Write it like --map "Marktwert=value".', "map")
+    return {theirs.strip(): ours.strip() for theirs, _, ours in (part.rpartition("=") for part in parts)} or None
+
+
+def spelling_from(flags: dict[str, Any]) -> dict[str, Any]:
+    """The flags that every reader takes."""
+    return {"decimal": flags["decimal"], "date_order": flags["date_order"], "map": _renames(flags["map"])}
+
+
+def system_settings_from(flags: dict[str, Any]) -> dict[str, Any]:
+    fx = flags["fx"][0] if flags["fx"] and "=" not in flags["fx"][0] else entries("fx", flags["fx"])
+    return {**spelling_from(flags), **{key: flags[key] for key in ("as_of", "unit", "currency")}, "fx": fx}
+
+
+def price_settings_from(flags: dict[str, Any]) -> dict[str, Any]:
+    by_symbols = {key: by_symbol(key, flags[key]) for key in ("tz", "stamp")}
+    return by_symbols | {key: flags[key] for key in ("exchange", "columns", "date")}
+
+
 def scenario_from(flags: dict[str, Any]) -> "Scenario | None":
     """The scenario that a command's flags give, if they give one."""
     import macropru as mp
@@ -90,16 +127,14 @@ def scenario_from(flags: dict[str, Any]) -> "Scenario | None":
     return mp.Scenario(**shocks) if any(size is not None for size in shocks.values()) else None
 
 
-def market_data_from(
-    folder: Path | None, decimal: str | None, date_order: str | None
-) -> "market_data.MarketData | None":
+def market_data_from(folder: Path | None, flags: dict[str, Any]) -> "market_data.MarketData | None":
     """The named folder, else the cache. None stands for the built-in model."""
     import macropru as mp
     from macropru.inputs.market.cache import cache_folder, cache_is_filled
 
     if folder is not None:
         built_in = str(folder) == _BUILT_IN and not folder.exists()
-        return None if built_in else mp.read_market_data(folder, decimal=decimal, date_order=date_order)
+        return None if built_in else mp.read_market_data(folder, **spelling_from(flags))
     if not cache_is_filled():
         return None
     cached = mp.read_market_data()

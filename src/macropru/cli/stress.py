@@ -61,6 +61,8 @@ def stress(
     currency: Currency = None,
     decimal: Decimal = None,
     date_order: DateOrder = None,
+    map: options.Map = None,
+    fx: options.Fx = None,
     out: Out = Path("macropru-stress"),
 ) -> None:
     """Shock a system, run the fire-sale cascade through every channel that has data, and write its report.
@@ -77,12 +79,12 @@ def stress(
 
     with working(context, "Running the stress test"):
         shock = scenario_from(context.params)
-        read = mp.read_system(system, as_of=as_of, unit=unit, currency=currency, decimal=decimal, date_order=date_order)
+        read = mp.read_system(system, **options.system_settings_from(context.params))
         needs_curves = read.tables.swaps.height or (shock and shock.replay) or market_data
         result = mp.stress_test(
             read,
             shock,
-            options.market_data_from(market_data, decimal, date_order) if needs_curves else None,
+            options.market_data_from(market_data, context.params) if needs_curves else None,
             channels=channels,
             risk_budget=risk_budget,
             liquidation=liquidation,

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 import polars as pl
@@ -25,6 +25,7 @@ class MarketData:
     fomc: tuple[dt.date, ...]
     by_name: Mapping[str, pl.DataFrame]
     curves: Mapping[str, Curves]
+    files: pl.DataFrame = field(default_factory=pl.DataFrame)  # internal: what each was taken to be
 
     @property
     def series(self) -> pd.DataFrame:

@@ -17,6 +17,7 @@ def _cuts(written: object) -> Mapping[str, float]:
         return FrozenDict()
     if isinstance(written, str):
         name, _, cut = written.partition(":")
+        name, cut = ("", name) if name[:1].isdigit() and not cut else (name, cut)
         written = {name: cut or USUAL_CUT}
     return FrozenDict(entries_in(written, SHARE, 'corporate = "50%"', lambda name: str(name).strip()))
 

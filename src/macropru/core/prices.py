@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -19,8 +19,8 @@ _SYMBOLS_LISTED = 200
 
 
 def symbol_key(symbol: str) -> str:
-    """BRK.B, brk-b and Stooq's BRK-B.US are one symbol, and so are ^GSPC and GSPC."""
-    return re.sub(r"\.us$|[.^]", "", name_key(symbol)) or symbol
+    """BRK.B, brk-b and Stooq's BRK-B.US are one symbol, as are ^GSPC and GSPC, and USB10Y_USD and USB10Y."""
+    return re.sub(r"\.us$|[.^]", "", name_key(re.sub(r"(?i)(?<=[a-z0-9]{4})_usd$", "", symbol))) or symbol
 
 
 def unknown_symbol(symbol: str, known: Iterable[str], source: str) -> Problem:
@@ -70,6 +70,7 @@ class Prices:
     members          group, key, symbol, start, end: each spell in a group, with null for an open end
     caps             key, date, cap, in order of date; the date is null in a table that has none
     true_gamma       date, firm, gamma, for simulated prices
+    files            what each was taken to be
     """
 
     notes: tuple[str, ...]
@@ -81,6 +82,7 @@ class Prices:
     members: pl.DataFrame | None = None
     caps: pl.DataFrame | None = None
     true_gamma: pl.DataFrame | None = None
+    files: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     @property
     def symbols(self) -> tuple[str, ...]:

@@ -32,7 +32,8 @@ class SystemTables:
     institutions  institution, sector, equity, risk_budget, sells, cash, the statutory figures, row
     markets       class, price_impact, impact_given, duration, illiquid, haircut
     securities    asset, key, name, class_id, class_rule
-    files         file, layout, rows, columns
+    files         file, layout, rows, columns, not_read
+    set_aside     institution, what, positions, value: rows of filings that are no holdings
     positions     institution_id, security_id, class_id, value, encumbered, duration (null where there is
                   none), duration_route, convexity, tenor (years, on the yield curve), naic, file, row
     swaps         the `SWAP_TYPES`; a row has a maturity in years, or as a date, or a bucket
@@ -46,6 +47,7 @@ class SystemTables:
     positions: pl.DataFrame
     swaps: pl.DataFrame
     history: pl.DataFrame
+    set_aside: pl.DataFrame
 
     def file_of(self, table: str) -> str:
         return next(iter(self.files.filter(layout=table)["file"]), table)
@@ -71,6 +73,11 @@ class System:
         """With those optional columns that any institution fills."""
         table = self.tables.institutions.drop("row")
         return table.select(c for c in table if c.count() or c.name in _ALWAYS_SHOWN).to_pandas()
+
+    @property
+    def set_aside(self) -> pd.DataFrame:
+        """Unit-linked assets, derivatives and short positions that filings list, by institution."""
+        return self.tables.set_aside.to_pandas()
 
     @property
     def history(self) -> pd.DataFrame:

@@ -1,107 +1,173 @@
-"""What was understood from a system, or from one of its files."""
+"""What was understood from a system, a folder of other files, or one file."""
 
+from collections import defaultdict
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import polars as pl
 
 from macropru.core.breakdown import class_rules, duration_routes, institution_totals
+from macropru.core.errors import refuse
 from macropru.core.names import Names
-from macropru.core.result import Result, make_result, system_result
+from macropru.core.prices import series_table
+from macropru.core.result import Result, TableMaker, make_result, system_result
 from macropru.core.scenario import inputs_of
 from macropru.core.system import System
-from macropru.core.wording import count, name_key
-from macropru.inputs.holdings.lots import Holders, lots_of, read_holdings_table
-from macropru.inputs.institutions import HISTORY, INSTITUTIONS, institutions_of, unlisted_institutions
-from macropru.inputs.markets import MARKETS, markets_of
+from macropru.core.wording import count, listed, name_key
+from macropru.inputs.holdings.alone import holdings_alone, markets_in
+from macropru.inputs.institutions import institutions_of
+from macropru.inputs.kinds_of_file import HOLDINGS, MARKET_DATA, PRICES, SMALL_TABLES, kind_of
+from macropru.inputs.market.read import read_market_data
+from macropru.inputs.markets import markets_of
+from macropru.inputs.prices.groups import caps_in, members_in
+from macropru.inputs.prices.read import read_prices
 from macropru.inputs.reader.findings import Findings
-from macropru.inputs.reader.sources import open_file, table_stem
+from macropru.inputs.reader.sources import open_file
 from macropru.inputs.reader.table import read_table
 from macropru.inputs.scenario import read_scenario
-from macropru.inputs.securities import SECURITIES, overrides_of
-from macropru.inputs.sources import SETTINGS_FILE, holds_a_system, table_beside
+from macropru.inputs.securities import overrides_of
+from macropru.inputs.sources import SETTINGS_FILE, holds_a_system
 from macropru.inputs.statutory import history_of
-from macropru.inputs.system import assemble, files_table, read_system, settings_at
+from macropru.inputs.system import read_system, settings_at
 from macropru.inputs.system_settings import SystemSettings
+from macropru.inputs.table_files import table_files
 
-_SMALL_TABLES = {schema.name: schema for schema in (INSTITUTIONS, MARKETS, SECURITIES, HISTORY)}
 
-
-def check(path: Path, **settings: Any) -> Result:
-    """Raises `InputError` with every problem, if there is one."""
-    if path.is_file() and path.name.lower() == SETTINGS_FILE:
+def check(path: Path, of_prices: Mapping[str, Any] | None = None, **settings: Any) -> Result:
+    """`settings` are `read_system`'s, and `of_prices` `read_prices`'s. Raises `InputError` with every problem."""
+    if path.is_file() and path.name.lower().startswith(SETTINGS_FILE):
         path = path.parent
-    if path.suffix.lower() == ".toml":
+    if path.name.lower().removesuffix(".txt").endswith(".toml"):
         scenario = read_scenario(path)
         finding = f"{path.name} is a scenario: {scenario.describe()}. Its names are checked when it is run."
         return make_result("check", finding, {}, {}, [], settings=scenario.record(), inputs=inputs_of(scenario))
-    if not path.is_file() or holds_a_system(path) or path.name.lower().startswith("swaps."):
-        return _describe(read_system(path, **settings))
+    if not path.exists() or holds_a_system(path):
+        return _of_system(read_system(path, **settings))
 
-    findings = Findings()
-    in_holdings_folder = name_key(path.resolve().parent.name) == "holdings"
-    home = path.resolve().parent if in_holdings_folder else path.resolve()
-    known = settings_at(home.parent, SystemSettings(**settings), findings)
-    if name_key(table_stem(path)) in _SMALL_TABLES and not in_holdings_folder:
-        return _check_small_table(path, known, findings)
-    return _describe(_holdings_alone(path, home.parent, known, findings))
+    findings, folder = Findings(), path.resolve() if path.is_dir() else path.resolve().parent
+    home = folder.parent if name_key(folder.name) == HOLDINGS else folder
+    known, by_kind = settings_at(home, SystemSettings(**settings), findings), defaultdict(list)
+    for file in table_files([path], findings):
+        by_kind[kind_of(file.path, known.spelling)].append(file.path)
+    spelling = {key: settings.get(key) for key in ("decimal", "date_order", "map")}
+    readers: dict[str, Callable[[list[Path]], Result]] = {
+        HOLDINGS: lambda files: _of_system(holdings_alone(files, path.name, home, known)),
+        PRICES: lambda files: _of_prices(files, {**spelling, **(of_prices or {})}),
+        MARKET_DATA: lambda files: _of_market_data(files, spelling),
+    }
+    results = []
+    for kind, files in by_kind.items():
+        for some in [files] if kind in readers else [[file] for file in files]:
+            with findings.carrying_on():
+                results.append(
+                    readers[kind](some) if kind in readers else _of_small_table(some[0], kind, known, settings)
+                )
+    findings.raise_problems()
+    return results[0] if len(results) == 1 else _together(results)
 
 
-def _describe(system: System) -> Result:
+def _of_system(system: System) -> Result:
     tables = system.tables
+    makers: dict[str, TableMaker] = {"files": tables.files.clone, "totals": partial(institution_totals, tables)}
+    if tables.set_aside.height:
+        makers["set_aside"] = tables.set_aside.clone
+    if tables.positions.height:
+        makers |= {"classes": partial(class_rules, tables), "durations": partial(duration_routes, tables)}
+        makers["positions"] = lambda: system.holdings
+    if tables.swaps.height:
+        makers["swaps"] = lambda: system.swaps
+    finding = f"No problems: {system.facts()['size']}, read from {count(tables.files.height, 'table')}."
     return system_result(
-        "check",
-        system,
-        finding=f"No problems: {system.facts()['size']}, read from {count(tables.files.height, 'table')}.",
-        figures={},
-        tables={
-            "files": tables.files.clone,
-            "totals": partial(institution_totals, tables),
-            "classes": partial(class_rules, tables),
-            "durations": partial(duration_routes, tables),
-            "positions": lambda: system.holdings,
-            **({"swaps": lambda: system.swaps} if tables.swaps.height else {}),
-        },
+        "check", system, finding=f"{finding} Amounts are in {system.money.unit_in_words}.", figures={}, tables=makers
     )
 
 
-def _check_small_table(path: Path, settings: SystemSettings, findings: Findings) -> Result:
-    schema = _SMALL_TABLES[name_key(table_stem(path))]
-    table = read_table(open_file(path, path.name, schema.name, findings), [schema], settings.spelling, findings)
-    if schema is INSTITUTIONS:
-        understood = institutions_of(table)
-    elif schema is HISTORY:
-        understood = history_of(table)
-    elif schema is MARKETS:
-        understood = markets_of(table)
-    else:
-        overrides_of(table, Names(_markets_in(path.resolve().parent, settings, findings)["class"].to_list()))
-        understood = table.rows.drop("row")
-    findings.raise_problems()
-    finding = f"No problems: the {schema.name} table has {count(table.rows.height, 'row')}."
-    tables = {"files": files_table(findings).clone, schema.name: understood.clone}
-    figures = {"unit": settings.unit, "currency": settings.currency or None}
+def _of_prices(files: list[Path], settings: Mapping[str, Any]) -> Result:
+    prices = read_prices(files, **settings)
+    every = [*prices.intraday.values(), *prices.daily.values()]
+    ends = {
+        f"{end}_{what}": values
+        for end, place in (("first", 0), ("last", -1))
+        for what, values in (
+            (
+                "time",
+                pl.Series([int(own.time[place]) for own in every])
+                .cast(pl.Datetime("us"))
+                .dt.to_string("%Y-%m-%d %H:%M:%S"),
+            ),
+            ("price", pl.Series([float(own.close[place]) for own in every])),
+        )
+    }
+    tables = {"files": prices.files.clone, "prices": series_table(every, prices.sessions).with_columns(**ends).clone}
+    note = "Times are in UTC, at the end of a bar. `macropru gamma` checks each zone and stamp against the market."
+    finding = f"No problems: prices of {count(len(prices.symbols), 'symbol')}, {listed(prices.symbols)}."
     return make_result(
-        "check", finding, figures, tables, findings.notes, settings=settings.record(), inputs=findings.hashes
+        "check", finding, {}, tables, [*prices.notes, note], settings=prices.settings, inputs=prices.inputs
     )
 
 
-def _markets_in(folder: Path, settings: SystemSettings, findings: Findings) -> pl.DataFrame:
-    if (file := table_beside(folder, "markets")) is None:
-        return markets_of(None)
-    sheet = open_file(file, file.name, "markets", findings)
-    return markets_of(read_table(sheet, [MARKETS], settings.spelling, findings))
+def _of_market_data(files: list[Path], settings: Mapping[str, Any]) -> Result:
+    data = read_market_data(files, **settings)
+    spans = [(name, own.height, *own["date"][[0, -1]], *own["value"][[0, -1]]) for name, own in data.by_name.items()]
+    spans += [(own.title, len(own.days), own.first_date, own.last_date, None, None) for own in data.curves.values()]
+    spans += [("scheduled FOMC days", len(data.fomc), data.fomc[0], data.fomc[-1], None, None)] if data.fomc else []
+    names = ("series", "rows", "first", "last", "first_value", "last_value")
+    tables = {
+        "files": data.files.clone,
+        "series": pl.DataFrame(spans, names, orient="row", infer_schema_length=None).clone,
+    }
+    finding = (
+        f"No problems: market data with {count(len(data.by_name), 'series', 'series')} and "
+        f"{count(len(data.curves), 'curve')}."
+    )
+    note = "Rates and spreads were read in their publishers' units, and are shown as decimals."
+    return make_result("check", finding, {}, tables, [*data.notes, note], settings=settings, inputs=data.inputs)
 
 
-def _holdings_alone(path: Path, folder: Path, settings: SystemSettings, findings: Findings) -> System:
-    """A holdings file, with the markets table beside it if there is one. Its holders are taken on trust."""
-    markets = _markets_in(folder, settings, findings)
-    table = read_holdings_table(open_file(path, path.name, "holdings", findings), settings, findings)
-    written = table.rows["institution"].drop_nulls().unique(maintain_order=True).to_list()
-    holders = [*{name_key(name): name for name in reversed(written)}.values()][::-1] or [table_stem(path)]
-    owner = None if written else holders[0]
-    lots = lots_of(table, Holders(Names(holders), owner), Names(markets["class"].to_list()), settings)
+def _of_small_table(path: Path, kind: str, known: SystemSettings, settings: Mapping[str, Any]) -> Result:
+    if kind == "swaps":
+        return _of_system(
+            read_system(swaps=path, **{**dict(known.given()), **{k: v for k, v in settings.items() if v}})
+        )
+    findings = Findings()
+    sheet = open_file(path, path.name, kind, findings)
+    if kind in ("groups", "caps"):
+        understood = (
+            members_in(sheet, set(), known.spelling, findings)
+            if kind == "groups"
+            else caps_in(sheet, known.spelling, findings)
+        )
+    else:
+        table = read_table(sheet, [SMALL_TABLES[kind]], known.spelling, findings)
+        readers = {"institutions": institutions_of, "history": history_of, "markets": markets_of}
+        understood = readers[kind](table) if kind in readers else table.rows
+        if kind == "securities":
+            overrides_of(table, Names(markets_in(path.resolve().parent, known, findings)["class"].to_list()))
     findings.raise_problems()
-    institutions = unlisted_institutions(holders)
-    return assemble(path.name, institutions, markets, overrides_of(None, None), [lots], settings, findings)
+    findings.note_unused(known.spelling.renames)
+    understood = understood.select(column for column in understood if column.count() and column.name != "row")
+    finding = f"No problems: the {kind} table has {count(findings.files[0].rows, 'row')}."
+    figures = {"unit": known.unit, "currency": known.currency or None}
+    tables = {"files": findings.files_table().clone, kind: understood.clone}
+    return make_result(
+        "check", finding, figures, tables, findings.notes, settings=known.record(), inputs=findings.hashes
+    )
+
+
+def _together(results: list[Result]) -> Result:
+    if not results:
+        raise refuse("there is nothing to check", "Give a folder with CSV, Excel or Parquet files.")
+    tables = {
+        name: pd.concat([own.tables[name] for own in results if name in own.tables], ignore_index=True).copy
+        for name in dict.fromkeys(name for own in results for name in own.tables)
+    }
+    finding = "No problems: " + " ".join(
+        f"{(text := own.finding.partition(': ')[2])[0].upper()}{text[1:]}" for own in results
+    )
+    figures = next((own.summary for own in results if "unit" in own.summary), {})
+    inputs = {file: digest for own in results for file, digest in own.run["inputs"].items()}
+    notes = [*dict.fromkeys(note for own in results for note in own.notes)]
+    return make_result("check", finding, figures, tables, notes, settings=results[0].run["settings"], inputs=inputs)

@@ -17,6 +17,7 @@ NO_CLASS = "no-class"
 DERIVED_RULES = {
     "fund-cash": CASH,
     "fund-equity": EQUITY,
+    "fund-of-funds": "fund",
     "treasury-cusip": "government",
     "agency-pool": "agency-mbs",
     "fund-agency-pool": "agency-mbs",
@@ -31,7 +32,12 @@ DERIVED_RULES = {
     "fund-municipal": "municipal",
     "fund-financial": "financial",
     "fund-corporate": CORPORATE,
+    "fund-loan": "loan",
     "fund-other": "other",
+    "cic-cash": CASH,
+    "cic-equity": EQUITY,
+    **{f"cic-{name}": name for name in ("fund", "structured", "high-yield", "municipal", "government", "financial")},
+    **{f"cic-{name}": name for name in (CORPORATE, "mortgage", "loan", "other")},
     "loan-name": "loan",
     "private-placement": "private",
     "no-identifier": "private",
@@ -47,7 +53,14 @@ RULE_NAMES = (SECURITIES_TABLE, STATED, *DERIVED_RULES)
 RULE = pl.Enum(RULE_NAMES)
 
 # These hold even where the user gives the security another class.
-ASSET_BACKED_RULES = ("agency-pool", "fund-agency-pool", "abs-section", "fund-securitised", "abs-name")
+ASSET_BACKED_RULES = (
+    "agency-pool",
+    "fund-agency-pool",
+    "abs-section",
+    "fund-securitised",
+    "abs-name",
+    "cic-structured",
+)
 # A fund's sector for one bond speaks for the issuer's other bonds.
 ISSUER_RULES = {"fund-financial": "issuer-financial", "fund-corporate": "issuer-corporate"}
 

@@ -12,7 +12,7 @@ from macropru.inputs.reader.table import Table, absent
 from macropru.inputs.references import reject_repeats
 from macropru.inputs.statutory import AMOUNT, BY_YEAR, STATUTORY, statutory_figures
 
-INSTITUTION_SYNONYMS = ("institution name", "insurer", "holder")
+INSTITUTION_SYNONYMS = ("institution name", "insurer", "holder", "company", "company name", "firm")
 
 _EQUITY = Number(
     lowest=0,
@@ -20,7 +20,7 @@ _EQUITY = Number(
     mend="Vulnerability is loss over equity, so give an equity above zero. A fund's is its net assets.",
 )
 _NAME_AND_EQUITY = (
-    Column("institution", Text(verbatim=True), needed=True, synonyms=INSTITUTION_SYNONYMS),
+    Column("institution", Text(verbatim=True), needed=True, synonyms=(*INSTITUTION_SYNONYMS, "name", "entity")),
     Column("equity", _EQUITY, needed=True, synonyms=("own funds", "capital and surplus")),
 )
 HISTORY = Schema("history", (*_NAME_AND_EQUITY, *BY_YEAR))
@@ -38,6 +38,7 @@ INSTITUTIONS = Schema(
         Column("surrenderable", AMOUNT),
         Column("gamma", Number(lowest=-50, highest=50, mend="Give it as `macropru gamma` does, like -0.19.")),
         Column("market_cap", AMOUNT),
+        Column("lei", Text()),
         Column("symbol", Text(), synonyms=("ticker",)),
         *STATUTORY,
     ),

@@ -1,6 +1,7 @@
 """The built-in classes, with the `markets` table laid over them."""
 
-from dataclasses import asdict
+import re
+from dataclasses import asdict, replace
 from typing import Any
 
 import polars as pl
@@ -8,7 +9,7 @@ import polars as pl
 from macropru.core.classes import BUILT_IN_CLASSES
 from macropru.core.names import Names
 from macropru.core.quantities import SHARE
-from macropru.core.wording import name_key
+from macropru.core.wording import listed, name_key, quoted
 from macropru.inputs.holdings.columns import DURATION
 from macropru.inputs.reader.cells import Fault
 from macropru.inputs.reader.kinds import FLAG, Number, Ratio, Text
@@ -28,6 +29,16 @@ MARKETS = Schema(
     ),
     may_be_empty=True,
 )
+_USUAL_WORDS = {
+    "government": "treasury, treasuries, us treasury, us treasuries, govt, gov, gilt",
+    "corporate": "corp",
+    "equity": "equities, stock, share, common stock",
+    "municipal": "muni",
+    "agency": "agencies",
+    "structured": "abs, clo",
+    "private": "private placement",
+    "cash": "cash and equivalents",
+}
 _TYPES = {
     "class": pl.String,
     "price_impact": pl.Float64,
@@ -66,5 +77,20 @@ def _check(table: Table) -> None:
 
 
 def class_ids(table: Table, classes: Names) -> pl.Series:
-    mend = "Correct it, or add it to the markets table with its price_impact."
+    """A class that is not known as it is written may be a usual word for one, or be renamed by --map."""
+    mend = "Correct it, rename it with --map, or add it to the markets table with its price_impact."
+    meant = {name_key(word): name for name, words in _USUAL_WORDS.items() for word in words.split(", ")}
+    renames = {name_key(own.theirs): own for own in table.spelling.renames if classes.id_of(own.ours) is not None}
+    others = {}
+    for written in table.rows["class"].drop_nulls().unique().sort():
+        if (rename := renames.get(key := name_key(written))) is not None:
+            others[written] = rename.ours
+            table.findings.renames_used.add(rename)
+        elif classes.id_of(written) is None:
+            stem = re.sub(r"(bonds?|debt|securities|s)$", "", key)
+            if classes.id_of(name := meant.get(key) or meant.get(stem) or stem) is not None:
+                others[written] = name
+    if others:
+        table.note(f"the classes were read so: {listed([f'{quoted(was)} as {now}' for was, now in others.items()])}.")
+        table = replace(table, rows=table.rows.with_columns(pl.col("class").replace(others)))
     return ids_in(table, "class", classes, "is not a known class", mend)

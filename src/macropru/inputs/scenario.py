@@ -19,6 +19,8 @@ def read_scenario(source: str | os.PathLike[str], **overrides: Any) -> Scenario:
     only the entries that it names.
     """
     path, findings = Path(source), Findings()
+    if not path.is_file() and Path(f"{path}.txt").is_file():  # as Notepad names it
+        path = Path(f"{path}.txt")
     if path.is_file():
         base, origin = read_settings(path, Scenario, findings), ""
     elif (name := str(source).lower()) in BUILT_IN_SCENARIOS:

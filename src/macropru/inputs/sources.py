@@ -1,18 +1,21 @@
 """Find a system's tables: in a folder, in one workbook, or as the caller gave them."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from macropru.core.errors import Problem, refuse
 from macropru.core.wording import listed, name_key, nearest, warning
+from macropru.inputs.holdings.files import holdings_sheets
+from macropru.inputs.holdings.solvency import TEMPLATE
 from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.sheet import Sheet
 from macropru.inputs.reader.sources import (
     WORKBOOK_SUFFIXES,
     TableSource,
+    is_workbook,
     open_file,
     open_frame,
     table_stem,
@@ -29,21 +32,26 @@ SETTINGS_FILE = "system.toml"
 class Source:
     """A table that is yet to be opened. `owner` is the institution that a holdings file is named after."""
 
-    open: Callable[[], Sheet]
+    open: Callable[[], list[Sheet]]
     owner: str | None = None
 
 
 Sources = dict[str, list[Source]]
 
 
-def find_sources(path: Path | None, given: Mapping[str, TableSource | None], findings: Findings) -> Sources:
+def find_sources(
+    path: Path | None, given: Mapping[str, TableSource | Sequence[TableSource] | None], findings: Findings
+) -> Sources:
     """The sources of each table that there is. One that the caller gives replaces the system's."""
     sources: Sources = {}
     for table, source in given.items():
-        if isinstance(source, str | os.PathLike):
-            sources[table] = _at(Path(source), table, findings)
-        elif source is not None:
-            sources[table] = [Source(partial(open_frame, source, table, findings))]
+        several = source if isinstance(source, list | tuple) and table == "holdings" else [source]
+        for place, one in enumerate(several if source is not None else [], 1):
+            if isinstance(one, str | os.PathLike):
+                sources.setdefault(table, []).extend(_at(Path(one), table, findings, named=len(several) > 1))
+            else:
+                name = table if place == 1 else f"{table} {place}"
+                sources.setdefault(table, []).append(_one(partial(open_frame, one, name, findings)))
     if path is None:
         return sources
     wanted = [table for table in TABLES if table not in sources]
@@ -61,6 +69,23 @@ def find_sources(path: Path | None, given: Mapping[str, TableSource | None], fin
     return sources | _in_workbook(path, wanted, findings)
 
 
+def _one(open_sheet: Callable[[], Sheet]) -> Source:
+    return Source(lambda: [open_sheet()])
+
+
+def _file(path: Path, name: str, table: str, findings: Findings, owner: str | None = None) -> Source:
+    if table == "holdings":
+        return Source(partial(holdings_sheets, path, name, findings), owner)
+    return _one(partial(open_file, path, name, table, findings))
+
+
+def other_part_of(file: Path) -> list[Path]:
+    """The files beside one part of S.06.02 whose names differ from its only in the template's code."""
+    if not TEMPLATE.search(file.name):
+        return []
+    return [other for other in entries_of(file.parent) if TEMPLATE.sub("", other.name) == TEMPLATE.sub("", file.name)]
+
+
 def settings_file(path: Path) -> Path | None:
     """`system.toml` in a system's folder, or beside its workbook. Notepad may have added `.txt`."""
     folder = path if path.is_dir() else path.parent
@@ -68,12 +93,21 @@ def settings_file(path: Path) -> Path | None:
     return next((entry for entry in entries_of(folder) if entry.name.lower() in names), None)
 
 
-def holds_a_system(file: Path) -> bool:
-    """Whether a file is a workbook with a whole system, and not one table."""
-    if file.suffix.lower() not in WORKBOOK_SUFFIXES:
+def holds_a_system(path: Path) -> bool:
+    """Whether it is a folder or workbook with a system's tables, and not one table or a folder of other files."""
+    if path.is_dir():
+        entries = entries_of(path)
+        workbooks = [entry for entry in entries if entry.suffix.lower() in WORKBOOK_SUFFIXES]
+        named = {name_key(table_stem(entry)) for entry in entries} & {"institutions", "holdings", "swaps"}
+        return bool(named or not entries or (len(workbooks) == 1 and holds_a_system(workbooks[0])))
+    if path.suffix.lower() not in WORKBOOK_SUFFIXES or not is_workbook(
+        content := read_bytes(path, path.name, Findings())
+    ):
         return False
-    titles = Workbook(read_bytes(file, file.name, Findings()), file.name).sheet_names
-    return len({name_key(title) for title in titles} & set(TABLES)) > 1
+    titles = {
+        "holdings" if TEMPLATE.search(title) else name_key(title) for title in Workbook(content, path.name).sheet_names
+    }
+    return len(titles & set(TABLES)) > 1
 
 
 def table_beside(folder: Path, table: str) -> Path | None:
@@ -86,13 +120,21 @@ def _in_folder(folder: Path, wanted: list[str], findings: Findings) -> Sources:
     if len(workbooks) == 1 and not {name_key(stem) for stem in entries.values()} & set(TABLES):
         return _in_workbook(workbooks[0], wanted, findings)
     chosen = _choose({entry.name: stem for entry, stem in entries.items()}, wanted, str(folder), findings)
-    return {table: _at(folder / name, table, findings) for table, name in chosen.items()}
+    sources = {table: _at(folder / name, table, findings) for table, name in chosen.items()}
+    filings = [e for e in entries if TEMPLATE.search(e.name) and e.name not in chosen.values()]
+    if filings and "holdings" in wanted:
+        others = [source for entry in filings for source in _at(entry, "holdings", findings, named=True)]
+        sources["holdings"] = [*sources.get("holdings", []), *others]
+    return sources
 
 
 def _in_workbook(path: Path, wanted: list[str], findings: Findings) -> Sources:
     workbook = Workbook(read_bytes(path, path.name, findings), path.name)
     chosen = _choose({title: title for title in workbook.sheet_names}, wanted, path.name, findings)
-    return {table: [Source(partial(workbook.sheet, title))] for table, title in chosen.items()}
+    sources = {table: [_one(partial(workbook.sheet, title))] for table, title in chosen.items()}
+    for title in filter(TEMPLATE.search, workbook.sheet_names if "holdings" in wanted else []):
+        sources.setdefault("holdings", []).append(_one(partial(workbook.sheet, title)))
+    return sources
 
 
 def _choose(stems: Mapping[str, str], wanted: list[str], place: str, findings: Findings) -> dict[str, str]:
@@ -112,21 +154,22 @@ def _choose(stems: Mapping[str, str], wanted: list[str], place: str, findings: F
     return chosen
 
 
-def _at(path: Path, table: str, findings: Findings) -> list[Source]:
+def _at(path: Path, table: str, findings: Findings, named: bool = False) -> list[Source]:
+    """A file that is one of several may be `named` after its holder."""
     if table != "holdings" or not path.is_dir():
         name = path.name if path.exists() else str(path)
-        return [Source(partial(open_file, path, name, table, findings))]
+        return [_file(path, name, table, findings, table_stem(path) if named else None)]
 
     sources: dict[str, Source] = {}
     for entry in entries_of(path):
         name, owner = f"{path.name}/{entry.name}", table_stem(entry)
         if not is_table_file(entry):
-            findings.notes.append(warning(f"{name} was not read: it is not a CSV, Excel or Parquet file."))
+            findings.notes.append(warning(f"{name} was not read: it is not a CSV, Excel, Parquet or XML file."))
         elif name_key(owner) in sources:
             cause = f"is a second file for {owner}"
             findings.problems.append(Problem(cause, "Keep one, so that nothing counts twice.", name))
         else:
-            sources[name_key(owner)] = Source(partial(open_file, entry, name, table, findings), owner)
+            sources[name_key(owner)] = _file(entry, name, table, findings, owner)
     if not sources:
         findings.problems.append(Problem("is empty", "Put one file an institution in it.", str(path)))
     return list(sources.values())

@@ -2,8 +2,9 @@
 
 import datetime as dt
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -12,12 +13,17 @@ from macropru.core.frozen import FrozenDict, freeze
 from macropru.core.money import Money
 from macropru.core.names import Names
 from macropru.core.system import SWAP_TYPES, System, SystemTables
-from macropru.inputs.holdings.lots import NO_LOTS, Holders, lots_of, read_holdings_table
+from macropru.core.wording import warning
+from macropru.inputs.holdings.currencies import on_currencies
+from macropru.inputs.holdings.files import holdings_tables
+from macropru.inputs.holdings.lots import NO_LOTS, Holders, lots_of
+from macropru.inputs.holdings.together import with_date_of_files, without_set_aside
 from macropru.inputs.institutions import BESIDE_SWAPS, HISTORY, INSTITUTIONS, institutions_of, unlisted_institutions
 from macropru.inputs.markets import MARKETS, markets_of
 from macropru.inputs.positions import securities_and_positions
 from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.schema import Schema
+from macropru.inputs.reader.sheet import Sheet
 from macropru.inputs.reader.sources import TableSource
 from macropru.inputs.reader.table import Table, read_table
 from macropru.inputs.securities import SECURITIES, overrides_of
@@ -32,7 +38,7 @@ from macropru.inputs.toml_file import read_settings
 def read_system(
     path: str | os.PathLike[str] | None = None,
     *,
-    holdings: TableSource | None = None,
+    holdings: TableSource | Sequence[TableSource] | None = None,
     institutions: TableSource | None = None,
     markets: TableSource | None = None,
     securities: TableSource | None = None,
@@ -44,19 +50,23 @@ def read_system(
     decimal: str | None = None,
     date_order: str | None = None,
     class_rules: Mapping[str, str] | None = None,
+    map: Mapping[str, str] | None = None,
+    fx: Mapping[str, float | str] | str | None = None,
 ) -> System:
     """Read and check a system from a folder of tables, or from a workbook with a sheet a table.
 
     A table given by name, as a path or a pandas or Polars frame, replaces the one at `path`; with
     `institutions` or `swaps`, no path is needed.
-    The other arguments override `system.toml`.
+    `holdings` may be a list, such as the two parts of S.06.02.
+    The other arguments override `system.toml`. `map` gives the column or class that each of your own names means. `fx`
+    gives the worth of one unit of each other currency, or is "converted" if values are already in the system's.
     Raises `InputError` with every problem in every table.
     """
     if not isinstance(path, str | os.PathLike | None):
         raise refuse(f"a {type(path).__name__} is not a path", "Give tables by name: holdings=, institutions=.")
     findings = Findings()
     place = None if path is None else Path(path)
-    tables = {
+    tables: dict[str, Any] = {
         "institutions": institutions,
         "holdings": holdings,
         "markets": markets,
@@ -66,7 +76,14 @@ def read_system(
     }
     sources = find_sources(place, tables, findings)
     overrides = SystemSettings(
-        as_of=as_of, currency=currency, unit=unit, decimal=decimal, date_order=date_order, class_rules=class_rules
+        as_of=as_of,
+        currency=currency,
+        unit=unit,
+        decimal=decimal,
+        date_order=date_order,
+        class_rules=class_rules,
+        map=map,
+        fx=fx,
     )
     settings = settings_at(place, overrides, findings)
     table_of_swaps = _read(sources, SWAPS, settings, findings)
@@ -77,7 +94,7 @@ def read_system(
     listed = None if table_of_institutions is None else institutions_of(table_of_institutions)
     if table_of_swaps is not None and "institutions" not in sources:
         listed = unlisted_institutions(holders_in(table_of_swaps))
-    holders = None if listed is None else Names(listed["institution"].to_list())
+    holders = None if listed is None else Names(listed["institution"].to_list(), listed["lei"].to_list())
     table_of_markets = _read(sources, MARKETS, settings, findings)
     known_markets = markets_of(table_of_markets)
     markets_failed = "markets" in sources and table_of_markets is None
@@ -87,11 +104,10 @@ def read_system(
     book = swaps_of(table_of_swaps, holders or Names(holders_in(table_of_swaps))) if table_of_swaps else None
 
     lots = []
-    for source in sources.get("holdings", []):
+    for own_table in holdings_tables(_sheets(sources, "holdings", findings), settings, findings):
         with findings.carrying_on():
-            table_of_lots = read_holdings_table(source.open(), settings, findings)
-            lots.append(lots_of(table_of_lots, Holders(holders, source.owner), classes, settings))
-            del table_of_lots  # its text is most of the memory that a large system takes
+            lots.append(lots_of(own_table, Holders(holders, own_table.owner), classes, settings))
+        del own_table  # its text is most of the memory that a large system takes
     findings.raise_problems()
     assert listed is not None
     name = settings.name or (place.resolve().name if place else "system")
@@ -115,13 +131,23 @@ def settings_at(place: Path | None, overrides: SystemSettings, findings: Finding
     if place is not None and (file := settings_file(place)) is not None:
         with findings.carrying_on():
             settings = read_settings(file, SystemSettings, findings)
-    return settings.model_copy(update={key: getattr(overrides, key) for key in overrides.model_fields_set})
+    given = {key: getattr(overrides, key) for key in overrides.model_fields_set}
+    return settings.model_copy(update=given | {"map": FrozenDict({**settings.map, **overrides.map})})
+
+
+def _sheets(sources: Sources, table: str, findings: Findings) -> Iterator[tuple[Sheet, str | None]]:
+    for source in sources.get(table, []):
+        sheets = []
+        with findings.carrying_on():
+            sheets = source.open()
+        while sheets:
+            yield sheets.pop(0), source.owner
 
 
 def _read(sources: Sources, schema: Schema, settings: SystemSettings, findings: Findings) -> Table | None:
-    for source in sources.get(schema.name, []):
+    for sheet, _ in _sheets(sources, schema.name, findings):
         with findings.carrying_on():
-            return read_table(source.open(), [schema], settings.spelling, findings)
+            return read_table(sheet, [schema], settings.spelling, findings)
     return None
 
 
@@ -137,19 +163,24 @@ def assemble(
     history: pl.DataFrame | None = None,
 ) -> System:
     """A system from tables that have passed their own checks."""
-    if lots and swaps is None and not any(part["value"].sum() for part in lots):
+    every = pl.concat(lots or [NO_LOTS], how="diagonal")
+    if every.height and swaps is None and not every["value"].abs().sum():
         raise refuse("the holdings are empty: every value is zero", "Give each holding's market value.")
-    securities, positions = securities_and_positions(
-        pl.concat(lots or [NO_LOTS], how="diagonal"), markets, overrides, settings, findings
-    )
+    every, aside = without_set_aside(every, institutions, Money(settings.unit, settings.currency), findings)
+    settings = with_date_of_files(settings, findings)
+    findings.note_unused(settings.spelling.renames)
+    if doubt := on_currencies(findings.currencies, settings):
+        findings.notes.append(warning(doubt))
+    securities, positions = securities_and_positions(every, markets, overrides, settings, findings)
     tables = SystemTables(
         institutions,
         markets,
         securities,
-        files_table(findings),
+        findings.files_table(),
         positions,
         pl.DataFrame(schema=SWAP_TYPES) if swaps is None else swaps,
         pl.DataFrame() if history is None else history,
+        aside,
     )
     money = Money(settings.unit, settings.currency)
     general, for_fire_sales = system_notes(tables, money) if positions["value"].sum() else ([], [])
@@ -157,14 +188,4 @@ def assemble(
     record, hashes = freeze(settings.record()), FrozenDict(findings.hashes)
     return System(
         name, settings.as_of, money, notes, record, hashes, tables, settings.sample, None, tuple(for_fire_sales)
-    )
-
-
-def files_table(findings: Findings) -> pl.DataFrame:
-    def columns(labels: Mapping[str, str]) -> str:
-        return ", ".join(name if name == label else f"{label} as {name}" for name, label in labels.items())
-
-    return pl.DataFrame(
-        {"file": file.name, "layout": file.layout, "rows": file.rows, "columns": columns(file.labels)}
-        for file in findings.files
     )

@@ -8,10 +8,12 @@ from pydantic import PlainValidator
 
 from macropru.core.frozen import FrozenDict
 from macropru.core.money import UNITS
-from macropru.core.settings import one_of
+from macropru.core.settings import one_of, positive_number
 from macropru.core.wording import quoted, suggest
 from macropru.inputs.class_rules import DERIVED_RULES
 from macropru.inputs.spelling_settings import SpellingSettings, one_date
+
+CONVERTED = "converted"
 
 
 def _unit(written: object) -> str:
@@ -27,17 +29,31 @@ def _class_rules(written: object) -> Mapping[str, str]:
     return FrozenDict({rule: str(name) for rule, name in written.items()})
 
 
+def _fx(written: object) -> Mapping[str, float] | str:
+    if not isinstance(written, Mapping):
+        if str(written).strip().lower() != CONVERTED:
+            raise ValueError(f"{quoted(str(written))} is neither {CONVERTED} nor rates, like USD=0.92")
+        return CONVERTED
+    rate = positive_number(1e9, "an exchange rate. Give a number")
+    return FrozenDict({str(code).strip().upper(): rate(worth) for code, worth in written.items()})
+
+
 class SystemSettings(SpellingSettings):
     name: str = ""
     as_of: Annotated[dt.date | None, PlainValidator(one_date)] = None
     currency: Annotated[str, PlainValidator(lambda written: str(written).strip().upper())] = ""
     unit: Annotated[str, PlainValidator(_unit)] = "one"
     class_rules: Annotated[Mapping[str, str], PlainValidator(_class_rules)] = FrozenDict()
+    fx: Annotated[Mapping[str, float] | str, PlainValidator(_fx)] = FrozenDict()
     sample: bool = False
 
     if TYPE_CHECKING:  # callers may write units, or None
 
         def __init__(self, /, **settings: Any) -> None: ...
+
+    def given(self) -> dict[str, Any]:
+        """Those that `read_system` takes."""
+        return {key: value for key, value in self if value and key not in ("name", "sample")}
 
     def record(self) -> dict[str, object]:
         """The settings that bear on the numbers, as plain data."""

@@ -22,7 +22,7 @@ from macropru.stress.policies import TOGETHER
 
 _EVENTS = {
     "cash": "Out of cash",
-    "equity": "Equity exhausted",
+    "equity": "Equity",
     "equity-on-assets": "Equity, on assets alone",
     "system": "System's loss",
 }
@@ -94,8 +94,8 @@ def policies(result: Result) -> Figure:
 
 
 def who_gains(result: Result) -> Figure | str:
-    if not (best := result.summary.get("best_policy")):
-        return "Nobody gains."
+    if not (best := result.summary.get("best_policy")) or result.summary["loss_avoided"] <= 0:
+        return "Nobody's loss is lower. The table of policies has the shortfall that each avoids."
     rows = result.policy_gains[result.policy_gains["policy"] == str(best)]
     shown, top = leaders(rows, rows["gain_to_equity"])
     series = Series("Loss avoided", shown["gain_to_equity"], GREEN)

@@ -71,10 +71,16 @@ def sections(result: Result) -> Iterator[Section]:
             "hedge is missing."
         )
         yield section(result, "What the stock market implies", text, charts.cross_check)
-    if "policies" in result.tables and summary["sales"] > 0:
+    if "policies" in result.tables and (summary["sales"] > 0 or summary["cash_shortfall"]):
         text = "No policy here lowers the spillover."
         if summary.get("best_policy"):
             text = f"The most is avoided by {summary['best_policy_description']}. What a policy costs is left out."
+        if (result.policies["loss_avoided"] <= 0).any() and len(result.policies) > 1:
+            text += (
+                " One avoids nothing where the same sales are forced for another reason, and can add to the "
+                "loss where it "
+                "turns them toward classes that more institutions hold."
+            )
         yield section(result, "What policy could do", text, charts.policies, charts.who_gains)
     if "reverse" in result.tables:
         yield section(result, "How much it would take", _on_reverse(result), charts.reverse_stress)
@@ -112,6 +118,8 @@ def _on_reverse(result: Result) -> str:
         sentences.append(
             f"Up to {limit} times, no step was found at which {listed([*never['description']], last='or')}."
         )
+    if "cash" not in set(rows["event"]):
+        sentences.append("Running out of cash was not tested, since the margin and surrenders channels are off.")
     return " ".join(sentences)
 
 

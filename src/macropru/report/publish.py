@@ -2,13 +2,19 @@
 
 import hashlib
 import json
+import os
+import shutil
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from macropru.core.errors import InputError, Problem, refuse
 from macropru.core.manifest import MANIFEST
+
+_SCRATCH, _JOURNAL = ".macropru-", "moves.json"
+_ABANDONED = 86_400  # seconds after which no run can still be writing in a scratch folder
 
 
 @contextmanager
@@ -20,7 +26,8 @@ def publishing(folder: Path, *, replaceable: bool = True) -> Iterator[Path]:
     created = [place for place in (folder, *folder.parents) if not place.exists()]
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".macropru-", dir=folder, ignore_cleanup_errors=True) as scratch:
+        _recover(folder)
+        with tempfile.TemporaryDirectory(prefix=_SCRATCH, dir=folder, ignore_cleanup_errors=True) as scratch:
             staged = Path(scratch, "new")
             staged.mkdir()
             yield staged
@@ -70,7 +77,28 @@ def _move_in(staged: Path, folder: Path, backup: Path, replaceable: bool) -> Non
 
     backup.mkdir()
     out = [(file, backup / str(place)) for place, file in enumerate(sorted(outgoing, reverse=True))]
-    _move_all([*out, *((source, target) for source, target in moves.items() if source not in taken)])
+    steps = [*out, *((source, target) for source, target in moves.items() if source not in taken)]
+    journal, unfinished = backup.with_name(_JOURNAL), backup.with_name("unfinished")
+    unfinished.write_text(
+        json.dumps([[os.path.relpath(end, folder) for end in step] for step in steps]), encoding="utf-8"
+    )
+    unfinished.replace(journal)
+    _move_all(steps)
+    journal.unlink()
+
+
+def _recover(folder: Path) -> None:
+    """Put back the result that a run was replacing when it was killed, and clear away what killed runs left."""
+    for scratch in folder.glob(f"{_SCRATCH}*/"):
+        if (journal := scratch / _JOURNAL).is_file() and not scratch.is_symlink():
+            with suppress(ValueError, TypeError):
+                for step in reversed(json.loads(journal.read_bytes())):
+                    source, target = ((folder / end).resolve() for end in step)
+                    inside = [end.is_relative_to(folder.resolve()) for end in (source, target)]
+                    if all(inside) and _exists(target) and not _exists(source):
+                        target.replace(source)
+        if journal.is_file() or time.time() - scratch.stat().st_mtime > _ABANDONED:
+            shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _exists(path: Path) -> bool:

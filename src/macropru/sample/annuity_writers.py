@@ -19,9 +19,9 @@ from macropru.guarantees.parameters import Parameters
 from macropru.guarantees.put import Put
 from macropru.guarantees.reserves import guarantees_of
 from macropru.inputs.system import read_system
-from macropru.sample.names import made_up_names
+from macropru.sample.names import SEED, made_up_names
 
-WRITERS_FOLDER, WRITERS, SEED = "industry-2019", 29, 1
+WRITERS_FOLDER, WRITERS = "industry-2019", 29
 SETTINGS: dict[str, Any] = {"as_of": dt.date(2019, 12, 31), "currency": "USD", "unit": "million"}
 _ASSETS, _EQUITY = 2_387_000, 258_000  # Table 6's 29 insurers together
 _PANEL_FIRMS, _YEARS = 54, range(2010, 2020)

@@ -5,22 +5,21 @@ import polars as pl
 
 from macropru.core.arrays import Floats
 from macropru.sample.annuity_writers import WRITERS, guarantee_columns
+from macropru.sample.prices import life_gammas
 
-_LISTED = 7
 _MEDIUM_OVER_HIGH = 0.02666 / 0.199  # reserve over equity in Table 1's middle tercile, over that of Table 6's insurers
-_PAPER_GAMMA = -0.19  # life insurers' mean realized gamma
 
 
 def with_liabilities(
     rng: np.random.Generator, institutions: pl.DataFrame, holdings: Floats, duration: Floats, insurers: int
 ) -> pl.DataFrame:
-    """The insurers come first, by size. The largest write guarantees, and the very largest are listed."""
+    """Insurers come first, by size. The largest write guarantees, and the very largest have the sample's prices."""
     count, equity = institutions.height, institutions["equity"].to_numpy()
     is_insurer = np.arange(count) < insurers
     cash = holdings * rng.uniform(0.01, 0.04, count)
     equity = np.where(is_insurer, equity, holdings + cash)  # a fund's is its net assets
     liabilities = holdings + cash - equity
-    guarantees = guarantee_columns(rng, equity[:WRITERS])
+    guarantees, gammas = guarantee_columns(rng, equity[:WRITERS]), life_gammas()
 
     def of_the_first(values: Floats) -> pl.Series:
         return pl.Series(values.round(3)).extend_constant(None, count - len(values))
@@ -35,6 +34,7 @@ def with_liabilities(
         rbc_ratio=of_the_first(rng.lognormal(np.log(9.5), 0.25, insurers).round(1)),
         guarantee_reserve=of_the_first(guarantees["guarantee_reserve"] * _MEDIUM_OVER_HIGH),
         account_value=of_the_first((guarantees["account_value"] * _MEDIUM_OVER_HIGH).round()),
-        gamma=of_the_first(rng.normal(_PAPER_GAMMA, 0.1, _LISTED).round(2)),
-        market_cap=of_the_first((equity[:_LISTED] * rng.uniform(0.8, 1.3, _LISTED)).round()),
+        symbol=pl.Series([*gammas]).extend_constant(None, count - len(gammas)),
+        gamma=of_the_first(np.array([*gammas.values()])),
+        market_cap=of_the_first((equity[: len(gammas)] * rng.uniform(0.8, 1.3, len(gammas))).round()),
     )

@@ -8,7 +8,7 @@ import polars as pl
 
 from macropru.core.market_data import MarketData
 from macropru.inputs.market.read import read_market_data
-from macropru.sample.tables import SEED
+from macropru.sample.names import SEED
 
 FIRST_DAY, LAST_DAY = dt.date(2023, 1, 1), dt.date(2025, 12, 31)
 

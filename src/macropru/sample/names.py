@@ -1,7 +1,8 @@
-"""Made-up names."""
+"""Made-up names, and the seed from which all else is drawn."""
 
 from itertools import product
 
+SEED = 1
 _FIRST = ("Ash", "Bram", "Cor", "Dun", "Elm", "Fen", "Gor", "Hal", "Ist", "Jor", "Kel", "Lor")
 _LAST = ("brell", "dovar", "fyrn", "garro", "lune", "mirel", "nock", "quen", "stav", "tessa", "vane", "wyth")
 

@@ -12,7 +12,7 @@ from macropru.inputs.prices.calendar import sessions_between
 from macropru.inputs.prices.read import read_prices
 from macropru.sample.market_data import FIRST_DAY, LAST_DAY, conditions, meetings
 from macropru.sample.minutes import FIRM_NOISE, MINUTES, simulate_days
-from macropru.sample.tables import SEED
+from macropru.sample.names import SEED
 
 _FOMC_BURST = 5
 
@@ -37,6 +37,12 @@ _FIRMS = {
     "FENSTAV": _Firm("P&C", 20_000, 0.7, 0.0, 0.0),
     "KELVANE": _Firm("P&C", 12_000, 0.9, -0.15, 0.15),
 }
+
+
+def life_gammas() -> dict[str, float]:
+    """Each life insurer's true gamma, at the mean term premium."""
+    premium = float(conditions()["ACMTP10"].to_numpy().mean())
+    return {name: round(firm.base + firm.slope * premium, 2) for name, firm in _FIRMS.items() if firm.group == "life"}
 
 
 def price_tables(last_days: int | None = None) -> dict[str, pl.DataFrame]:

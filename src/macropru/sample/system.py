@@ -8,7 +8,8 @@ import polars as pl
 from macropru.core.system import System
 from macropru.inputs.system import read_system
 from macropru.sample import annuity_writers, swap_users
-from macropru.sample.tables import SEED, SETTINGS, sample_tables
+from macropru.sample.names import SEED
+from macropru.sample.tables import SETTINGS, sample_tables
 
 _SYSTEM_FILE = """\
 as_of = {as_of}

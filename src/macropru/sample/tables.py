@@ -15,13 +15,13 @@ import polars as pl
 from macropru.core.arrays import Floats, Ids, total_by
 from macropru.core.bonds import modified_duration
 from macropru.sample.liabilities import with_liabilities
-from macropru.sample.names import made_up_names
+from macropru.sample.names import SEED, made_up_names
 from macropru.sample.swap_users import FIRMS, TOTAL_ASSETS, swap_table
 
-SEED = 1
 SETTINGS: dict[str, Any] = {"as_of": dt.date(2024, 12, 31), "currency": "USD", "unit": "million"}
 INSURERS, SECURITY_COUNT, TOTAL = 131, 10_000, 1_430_000.0
 FUNDS, FUND_TOTAL = 4, 20_000.0
+DEMO_RISK_BUDGET = "75%"  # at the paper's 34%, its sales would cover every other need and hide the other channels
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from macropru.core.arrays import Floats
+from macropru.core.arrays import Flags, Floats
 from macropru.core.classes import CASH
 from macropru.core.curves import rate_shift_at
 from macropru.core.scenario import Scenario, scaled, with_only
@@ -74,7 +74,7 @@ class Terms:
     rbc_target: float
     marked: float
     gate: float = 1.0
-    bonds_as_margin: bool = False
+    bonds_as_margin: Flags | bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +114,7 @@ class FireSale:
         own = self.cascade.channels.get(channel)
         return np.zeros_like(self.equity) if own is None else own.need(Progress(self.loss, self.outcome.price_fall))
 
-    def under(self, **changes: Floats | float | bool) -> "FireSale":
+    def under(self, **changes: Floats | Flags | float) -> "FireSale":
         return replace(self, terms=replace(self.terms, **changes))  # type: ignore[arg-type]
 
     @cached_property

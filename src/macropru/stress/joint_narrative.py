@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from macropru.core.classes import EQUITY
+from macropru.core.names import Names
 from macropru.core.wording import count, listed, warning
 from macropru.stress.channels.needs import CAPITAL, MARGIN, RISK_BUDGET, SURRENDERS
 from macropru.stress.fire_sale import FireSale
@@ -26,15 +28,20 @@ def is_joint(run: FireSale) -> bool:
 def finding(run: FireSale, figures: Mapping[str, Any]) -> str:
     short, institutions = run.system.money.short, len(run.equity)
 
+    s = "s" if institutions == 1 else ""
+
     def amount(key: str) -> str:
         return short(figures[key]) if figures[key] else "nothing"
 
     who, whose = (
         ("the institution", "its own") if institutions == 1 else (f"the {institutions:,} institutions", "each other's")
     )
-    cash = f"{short(figures['cash_need'])} in cash" if figures["cash_need"] else "no cash"
+    cash = f"must raise {short(figures['cash_need'])} in cash" if figures["cash_need"] else "must raise no cash"
+    if figures["cash_need"] is None:  # no channel could say
+        cash = f"{'gain' if figures['direct_loss'] < 0 else 'lose'}{s} {short(abs(figures['direct_loss']))} directly"
+    s = s if figures["cash_need"] is None else ""
     parts = [
-        f"With {figures['scenario']}, {who} must raise {cash}, sell {amount('sales')} and lose "
+        f"With {figures['scenario']}, {who} {cash}, sell{s} {amount('sales')} and lose{s} "
         f"{amount('spillover_loss')} to {whose} sales"
         + ("" if figures["converged"] else f", in {count(figures['rounds'], 'round')} with more to come")
     ]
@@ -43,7 +50,9 @@ def finding(run: FireSale, figures: Mapping[str, Any]) -> str:
     if figures["largest_channel"] and len(run.channels) > 1:
         parts.append(f"the largest channel is {figures['largest_channel']}")
     if figures.get("best_policy"):
-        parts.append(f"{figures['best_policy_description']} avoids {short(figures['loss_avoided'])}")
+        loss, shortfall = figures["loss_avoided"], figures["shortfall_avoided"]
+        avoided = short(loss) if loss > 0 else f"{short(shortfall)} of that shortfall"
+        parts.append(f"{figures['best_policy_description']} avoids {avoided}")
     return "; ".join(parts) + "."
 
 
@@ -64,6 +73,17 @@ def on_channels(run: FireSale, tables: Mapping[str, pl.DataFrame]) -> Iterator[s
         )
     elif not prepared.has_liabilities:
         yield "Economic equity is left out: it needs the columns liabilities and liability_duration in institutions."
+    if (
+        prepared.has_liabilities
+        and (unknown := (table["liabilities"].is_null() & table["liability_duration"].is_null())).any()
+    ):
+        yield (
+            f"With no liabilities, {named(run, unknown.to_numpy())} have no economic equity, and are judged on "
+            "assets alone."
+        )
+    by_name = Names([*run.hit.scenario.prices]).id_of(EQUITY) is not None
+    if by_name and prepared.capital is not None and prepared.capital.guarantees.reserve.any():
+        yield warning("the price shock on the class equity does not reach the guarantees. Give it as equities.")
     if prepared.has_liabilities and prepared.capital is None and table["guarantee_reserve"].sum():
         yield "With the capital channel off, economic equity leaves out the guarantees."
     if (unmet := unmet_capital_sales(run)).any():

@@ -17,6 +17,10 @@ def cash_flows(run: FireSale) -> dict[str, Floats]:
     drawn = np.minimum(need - used, lines)
     raised = np.clip(need - used - drawn, 0, np.maximum(run.outcome.proceeds, 0))
     lacking = need - used - drawn - raised
+    # In a run that was stopped early, what could still be sold is no shortfall.
+    sellable = run.cascade.book.free.sum(axis=1) - run.outcome.proceeds - run.outcome.free_loss.sum(axis=1)
+    pending = np.clip(sellable * run.cascade.sells * (not run.outcome.converged), 0, np.maximum(lacking, 0))
+    lacking -= pending
     # The rounds stop on the whole system's sales, so that is the scale of what they leave undone.
     is_short = lacking > _ROUNDING * need + _ROUNDING**1.25 * abs(run.outcome.sales.sum())
     return {
@@ -27,5 +31,6 @@ def cash_flows(run: FireSale) -> dict[str, Floats]:
         "cash_used": used,
         "credit_drawn": drawn,
         "cash_from_sales": np.where(is_short, raised, raised + lacking),
+        "cash_still_to_raise": pending,
         "cash_shortfall": np.where(is_short, lacking, 0),
     }

@@ -78,6 +78,10 @@ def change_table(now: Result, previous: Result) -> pl.DataFrame:
         .rename({"value": "current"})
         .join(before, on=["level", "key", "indicator"], how="full", coalesce=True, maintain_order="left_right")
     )
+    # Economic equity that only one run knows has not moved.
+    both = both.filter(
+        (pl.col("indicator") != "economic_equity_change") | (pl.col("current") + pl.col("previous")).is_not_null()
+    )
     change = pl.col("current").fill_null(0) - pl.col("previous").fill_null(0)
     move = change / pl.when(pl.col("indicator").is_in(AMOUNTS)).then(now.summary["equity"]).otherwise(1)
     table = both.select(

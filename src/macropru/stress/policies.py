@@ -28,7 +28,7 @@ def _with_a_buyer(run: FireSale, cuts: dict[str, float]) -> tuple[str, dict[str,
     classes, impact = Names(run.system.tables.markets["class"].to_list()), run.terms.impact.copy()
     spillover = run.outcome.spillover.sum(axis=0)
     largest = (spillover if spillover.any() else run.prepared.holdings.sum(axis=0)).argmax()
-    cuts = cuts or {classes.names[largest]: USUAL_CUT}
+    cuts = {name or classes.names[largest]: cut for name, cut in (cuts or {"": USUAL_CUT}).items()}
     for name, cut in cuts.items():
         if (place := classes.id_of(name)) is None:
             raise refuse(f"the buyer's {quoted(name)} is not a known class", suggest(name, classes.names), "policy")
@@ -42,7 +42,7 @@ def policy_runs(run: FireSale, chosen: Policies | None, notes: list[str]) -> dic
     cases: dict[str, tuple[str, dict[str, Any]]] = {}
     for key, size in chosen or Policies(**dict.fromkeys(Policies.model_fields, True)):
         name = key.replace("_", "-")
-        if size is None:
+        if size is None or (chosen is None and key in ("rbc_target", "marked") and size >= getattr(run.terms, key)):
             continue
         if key == "buyer":
             cases[name] = _with_a_buyer(run, dict(size))
@@ -54,7 +54,29 @@ def policy_runs(run: FireSale, chosen: Policies | None, notes: list[str]) -> dic
             )
     if len(cases) > 1:
         cases[TOGETHER] = "all these policies", {key: size for _, own in cases.values() for key, size in own.items()}
-    return {name: (words, run.under(**changes)) for name, (words, changes) in cases.items()}
+    return {name: (words, _by_choice(run, changes)) for name, (words, changes) in cases.items()}
+
+
+def _by_choice(run: FireSale, changes: dict[str, Any]) -> FireSale:
+    """Posting bonds is an option. One whom their haircut would leave shorter of cash does not take it."""
+    other = run.under(**changes)
+    if not changes.get("bonds_as_margin"):
+        return other
+    posts, limit = (
+        np.ones(len(run.equity), dtype=bool),
+        cash_flows(other.under(bonds_as_margin=False))["cash_shortfall"],
+    )
+    while (worse := posts & (cash_flows(other)["cash_shortfall"] > limit * (1 + 1e-9))).any():
+        other = other.under(bonds_as_margin=(posts := posts & ~worse))
+    return other
+
+
+def best_policy(table: pl.DataFrame) -> dict[str, Any] | None:
+    """The one that avoids the most loss, or failing that the most shortfall."""
+    for column in ("loss_avoided", "shortfall_avoided"):
+        if (useful := table.filter(pl.col("policy") != TOGETHER, pl.col(column) > 0)).height:
+            return useful.sort(column).row(-1, named=True)
+    return None
 
 
 def policy_tables(run: FireSale, cases: dict[str, tuple[str, FireSale]]) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -72,13 +94,14 @@ def policy_tables(run: FireSale, cases: dict[str, tuple[str, FireSale]]) -> tupl
         avoided = dict(zip(("sales_avoided", "loss_avoided", "shortfall_avoided"), saved, strict=True))
         by_institution = {"policy": name, "institution": run.system.tables.institutions["institution"], **avoided}
         gains.append(pl.DataFrame(by_institution | {"gain_to_equity": saved[1] / run.equity}))
+        names, gain = run.system.tables.institutions["institution"], saved[1] if saved[1].max() > 0 else saved[2]
         rows.append(
             {
                 "policy": name,
                 "description": words,
                 **dict(zip(("sales", "spillover_loss", "cash_shortfall"), own.sum(axis=1), strict=True)),
                 **{key: amounts.sum() for key, amounts in avoided.items()},
-                "gains_most": by_institution["institution"][int(saved[1].argmax())] if saved[1].max() > 0 else None,
+                "gains_most": names[int(gain.argmax())] if gain.max() > 0 else None,
                 "converged": other.outcome.converged,
             }
         )

@@ -10,6 +10,7 @@ import polars as pl
 from macropru.core.arrays import Floats
 from macropru.core.scenario import scaled
 from macropru.core.wording import percent
+from macropru.stress.channels.needs import MARGIN, SURRENDERS
 from macropru.stress.fire_sale import FireSale, Shocks
 from macropru.stress.liquidity import cash_flows
 from macropru.stress.solvency import equity_changes
@@ -40,7 +41,9 @@ def reverse_table(run: FireSale, shocks: Shocks) -> pl.DataFrame:
         ),
     }
     if not run.prepared.has_liabilities:
-        del events["equity-on-assets"]
+        events["equity"] = events.pop("equity-on-assets")
+    if not {MARGIN, SURRENDERS} & set(run.channels):
+        del events["cash"]
 
     @cache
     def at(multiple: float) -> tuple[dict[str, Floats], bool]:

@@ -19,10 +19,11 @@ from macropru.margin import assumptions as of_margin
 from macropru.stress import indicators, joint_narrative, narrative
 from macropru.stress.assumptions import Assumptions
 from macropru.stress.attribution import channel_table
+from macropru.stress.channels.needs import MARGIN, SURRENDERS
 from macropru.stress.fire_sale import FireSale, Shocks, fire_sale
 from macropru.stress.monitoring import change_table, on_previous
 from macropru.stress.overlap import overlap_table
-from macropru.stress.policies import TOGETHER, policy_runs, policy_tables
+from macropru.stress.policies import best_policy, policy_runs, policy_tables
 from macropru.stress.prepared import prepare
 from macropru.stress.replay import with_replay
 from macropru.stress.reverse import reverse_table
@@ -207,16 +208,18 @@ def _joint_figures(run: FireSale, institutions: pl.DataFrame, runs: Mapping[str,
         "spillover_loss_low": presets.min(),
         "spillover_loss_high": presets.max(),
     }
-    if (
-        "policies" in runs
-        and (useful := runs["policies"].filter(pl.col("policy") != TOGETHER, pl.col("loss_avoided") > 0)).height
-    ):
-        best = useful.sort("loss_avoided").row(-1, named=True)
-        figures |= {
-            "best_policy": best["policy"],
-            "best_policy_description": best["description"],
-            "loss_avoided": best["loss_avoided"],
-        }
+    calls = {
+        "margin_call": [MARGIN],
+        "surrenders": [SURRENDERS],
+        **dict.fromkeys(("cash_need", "cash_shortfall"), (MARGIN, SURRENDERS)),
+    }
+    figures |= {name: None for name, needed in calls.items() if not set(needed) & set(run.channels)}
+    figures |= {
+        f"{name}_institutions": institutions[f"{name}_change"].count() for name in ("economic_equity", "market_implied")
+    }
+    if "policies" in runs and (best := best_policy(runs["policies"])):
+        figures |= {"best_policy": best["policy"], "best_policy_description": best["description"]}
+        figures |= {key: best[key] for key in ("loss_avoided", "shortfall_avoided")}
     if "reverse" in runs:
         figures["reverse"] = dict(runs["reverse"].select("event", "multiple").iter_rows())
     if swaps := run.prepared.swaps:

@@ -22,7 +22,8 @@ def equity_changes(run: FireSale) -> dict[str, Floats]:
     on_guarantees = np.zeros_like(liabilities)
     if capital is not None:
         on_guarantees[capital.insurers.ids] -= capital.guarantees.rise_in(scenario) * capital.guarantees.reserve
-    on_swaps = np.zeros_like(liabilities) if run.hit.swaps is None else run.hit.swaps.value_change
+    unvalued = np.isin(np.arange(len(liabilities)), run.system.tables.swaps["institution_id"].to_numpy())
+    on_swaps = np.where(unvalued, np.nan, 0) if run.hit.swaps is None else run.hit.swaps.value_change
     return {
         "swap_gain": on_swaps,
         "liability_gain": on_liabilities,

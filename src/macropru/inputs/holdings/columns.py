@@ -15,7 +15,7 @@ VALUE = Number(lowest=0, mend="Short positions are not modelled: net it against 
 DURATION = Number(lowest=-200, highest=200, mend="Give the modified duration in years.")
 CONVEXITY = Number(lowest=-1e5, highest=1e5, mend="Give it in years squared.")
 
-INSTITUTION = Column("institution", Text(verbatim=True), synonyms=INSTITUTION_SYNONYMS)
+INSTITUTION = Column("institution", Text(verbatim=True), synonyms=INSTITUTION_SYNONYMS[:3])
 # Any layout may gain these, beside a duration, to overrule what would be derived.
 OVERRIDES = (Column("class", Text()), Column("convexity", CONVEXITY), Column("encumbered", Portion()))
 
@@ -24,8 +24,9 @@ OVERRIDES = (Column("class", Text()), Column("convexity", CONVEXITY), Column("en
 class Layout:
     """`describe` adds to a table's rows what the layout derives.
 
-    That is `identifier` (null where there is none), `value` (null to leave the row out) and `rule`, and
-    where it can `price` (per unit of par). `whole_units` marks a publisher who never writes in thousands.
+    That is `identifier` (null where there is none), `value` and `rule`; and where it can `price` (per unit of par),
+    `pledged` (an amount) and `set_aside` (what a row is, if it is no holding). `whole_units` marks a publisher who
+    never writes in thousands.
     """
 
     schema: Schema

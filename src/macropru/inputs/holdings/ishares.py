@@ -3,13 +3,14 @@
 import polars as pl
 
 from macropru.core.quantities import INTEREST_RATE
-from macropru.core.wording import count, listed, quoted, short_amount
+from macropru.core.wording import listed, quoted
 from macropru.inputs.class_rules import first_rule
 from macropru.inputs.holdings.columns import DURATION, INSTITUTION, OVERRIDES, VALUE, Layout
 from macropru.inputs.holdings.cusips import mended_cusips
 from macropru.inputs.reader.cells import Fault
 from macropru.inputs.reader.kinds import Number, Ratio, Term, Text
 from macropru.inputs.reader.schema import Column, Schema
+from macropru.inputs.reader.sheet import Sheet
 from macropru.inputs.reader.table import Table
 
 _SCHEMA = Schema(
@@ -36,6 +37,7 @@ _SCHEMA = Schema(
     telltales=("sector", "weight", "notional value", "ytm", "fx rate", "market currency", "accrual date"),
 )
 
+_TITLE_ROWS = 12
 _KIND = pl.col("asset_class").str.to_lowercase()
 _SECTOR = pl.col("sector").fill_null("").str.to_lowercase()
 _AT_HOME = pl.col("location").fill_null("United States").str.to_lowercase() == "united states"
@@ -77,24 +79,28 @@ def _describe(table: Table) -> pl.DataFrame:
     share_ticker = pl.when(_IS_EQUITY).then("ticker")  # a bond's ticker is only its issuer's
     rows = table.rows.with_columns(
         identifier=pl.coalesce(mended_cusips(table, "cusip"), share_ticker),
-        value=pl.when(value >= 0).then(value),
+        value=value,
+        set_aside=pl.when(value < 0).then(pl.lit("cash or derivatives with a negative value")),
         price=pl.col("price") / 100,
         rule=_RULE,
     )
     short = rows.select(is_security & (value < 0)).to_series()
     table.reject("market_value", Fault(short, "is negative", VALUE.mend))
-    if len(owed := rows.filter(value < 0)["market_value"]):
-        table.note(
-            f"left out {count(len(owed), 'row')} of cash or derivatives with a negative value "
-            f"({short_amount(float(owed.sum()))}): what a fund owes is not a holding.",
-            warn=True,
-        )
     if sectors := sorted(set(rows.filter(rule="other-issuer")["sector"].fill_null(""))):
         table.note(
             f"bonds in the sectors {listed([*map(quoted, sectors)])} were taken as corporate, for want of a rule.",
             warn=True,
         )
     return rows
+
+
+def about_the_fund(sheet: Sheet) -> dict[str, str]:
+    """Its date, from the title rows."""
+    for row in sheet.cells.head(_TITLE_ROWS).iter_rows() if sheet.header is None else ():
+        cells = [cell.strip() for cell in row if cell]
+        if cells and cells[0].lower().startswith("fund holdings as of"):
+            return {"date": " ".join(cells).lower().removeprefix("fund holdings as of")}
+    return {}
 
 
 ISHARES = Layout(_SCHEMA, _describe, whole_units=True)

@@ -1,5 +1,6 @@
 """One sheet of holdings, in any layout, as lots in one shape."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -8,18 +9,14 @@ from macropru.core.errors import Problem, refuse
 from macropru.core.names import Names
 from macropru.core.wording import count, listed, quoted, suggest
 from macropru.inputs.class_rules import RULE
-from macropru.inputs.holdings.ishares import ISHARES
-from macropru.inputs.holdings.plain import PLAIN
-from macropru.inputs.holdings.schedule_d import SCHEDULE_D
+from macropru.inputs.holdings.currencies import exchange_rates
+from macropru.inputs.holdings.files import LAYOUTS, HoldingsTable
 from macropru.inputs.markets import class_ids
 from macropru.inputs.reader.cells import Fault
-from macropru.inputs.reader.findings import Findings
-from macropru.inputs.reader.sheet import Sheet
-from macropru.inputs.reader.table import Table, read_table
+from macropru.inputs.reader.table import Table
 from macropru.inputs.references import ids_in
 from macropru.inputs.system_settings import SystemSettings
 
-LAYOUTS = {layout.schema.name: layout for layout in (SCHEDULE_D, ISHARES, PLAIN)}
 OPTIONAL_COLUMNS = {
     "stated_class": pl.UInt32,
     "name": pl.String,
@@ -50,15 +47,13 @@ class Holders:
     of_file: str | None = None  # the institution that a file is named after
 
 
-def read_holdings_table(sheet: Sheet, settings: SystemSettings, findings: Findings) -> Table:
-    return read_table(sheet, [layout.schema for layout in LAYOUTS.values()], settings.spelling, findings)
-
-
-def lots_of(table: Table, holders: Holders, classes: Names | None, settings: SystemSettings) -> pl.DataFrame:
-    """institution_id, identifier, value, rule, file, row, and the `OPTIONAL_COLUMNS` that the table fills."""
-    layout = LAYOUTS[table.schema.name]
-    table = replace(table, rows=layout.describe(table))
+def lots_of(source: HoldingsTable, holders: Holders, classes: Names | None, settings: SystemSettings) -> pl.DataFrame:
+    """institution_id, identifier, value, rule, file, row, any `set_aside`, and the `OPTIONAL_COLUMNS` that it fills."""
+    layout = LAYOUTS[source.table.schema.name]
+    table = replace(source.table, rows=layout.describe(source.table))
+    _note_the_filing(table, source.about)
     _note_doubts_on_money(table, settings, layout.whole_units)
+    holders = _with_its_own_name(holders, source.about.get("holder"), table)
     lots = table.rows.with_columns(
         institution_id=_institution_ids(table, holders),
         stated_class=class_ids(table, classes) if classes and "class" in table.labels else None,
@@ -67,9 +62,41 @@ def lots_of(table: Table, holders: Holders, classes: Names | None, settings: Sys
         maturity_years=pl.col("maturity").struct["years"],
         file=pl.lit(table.name, pl.Categorical),
     )
+    if (rates := exchange_rates(table, settings)) is not None:
+        lots = lots.with_columns(pl.col("value", "encumbered") * rates)
     lots = _with_stand_in_identifiers(lots, table, holders)
-    filled = [name for name in OPTIONAL_COLUMNS if name in lots and lots[name].null_count() < lots.height]
+    filled = [
+        name for name in (*OPTIONAL_COLUMNS, "set_aside") if name in lots and lots[name].null_count() < lots.height
+    ]
     return lots.select("institution_id", "identifier", "value", "rule", "file", "row", *filled).drop_nulls("value")
+
+
+def _with_its_own_name(holders: Holders, named: str | None, table: Table) -> Holders:
+    """A filing may name its holder, where its file's name does not. A template with neither is a lone institution's."""
+    known = holders.listed
+    if known is None or (holders.of_file is not None and known.id_of(holders.of_file) is not None):
+        return holders
+    if named is not None and (holders.of_file is None or known.id_of(named) is not None):
+        return replace(holders, of_file=named)
+    alone = (
+        len(known.names) == 1 and holders.of_file is None and table.schema.exact and "institution" not in table.labels
+    )
+    return replace(holders, of_file=known.names[0]) if alone else holders
+
+
+def _note_the_filing(table: Table, about: Mapping[str, str]) -> None:
+    figures = {
+        key: pl.Series([about.get(key)], dtype=pl.String).cast(pl.Float64, strict=False)[0]
+        for key in ("equity", "cash")
+    }
+    if figures["equity"] is not None:
+        cash = f", and cash of {figures['cash']:,.0f} beside its positions" if figures["cash"] else ""
+        table.note(
+            f"{about.get('holder', 'the fund')} reports {count(table.rows.height, 'position')} worth "
+            f"{table.rows['value'].sum():,.0f} and net assets of {figures['equity']:,.0f}{cash}. Those are "
+            "its equity and "
+            "cash, for the institutions table."
+        )
 
 
 def _institution_ids(table: Table, holders: Holders) -> pl.Series | pl.Expr:
@@ -104,7 +131,7 @@ def _institution_ids(table: Table, holders: Holders) -> pl.Series | pl.Expr:
 
 def _encumbered(table: Table) -> pl.Series | None:
     if "encumbered" not in table.labels:
-        return None
+        return table.rows["pledged"] if "pledged" in table.rows.columns else None
     value, given = table.rows["value"], table.rows["encumbered"].struct
     amount = given["amount"].fill_null(given["share"] * value)
     too_much = amount > value * (1 + _ROUNDING)
@@ -117,6 +144,7 @@ def _encumbered(table: Table) -> pl.Series | None:
 def _with_stand_in_identifiers(lots: pl.DataFrame, table: Table, holders: Holders) -> pl.DataFrame:
     """Rows with no identifier are one security only if holder, description and terms are all the same."""
     unnamed = lots["identifier"].is_null()
+    unnamed &= lots["set_aside"].is_null() if "set_aside" in lots else True
     if not unnamed.any():
         return lots
     table.note(
@@ -142,11 +170,3 @@ def _note_doubts_on_money(table: Table, settings: SystemSettings, whole_units: b
             'are published in whole dollars. If this one is, give all tables in unit "one".',
             warn=True,
         )
-    if "currency" in table.labels:
-        seen = set(table.rows["currency"].drop_nulls().unique().str.to_uppercase())
-        if len(seen | {settings.currency} - {""}) > 1:
-            table.note(
-                f"the currency column says {listed(sorted(seen))}. Values were not converted: they must "
-                f"already be in {settings.currency or 'one currency'}.",
-                warn=True,
-            )

@@ -1,5 +1,7 @@
 """The plain `holdings` table."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from macropru.core.quantities import INTEREST_RATE
@@ -19,7 +21,12 @@ from macropru.inputs.reader.kinds import Number, Portion, Ratio, Term, Text
 from macropru.inputs.reader.schema import Column, Schema, header_key
 from macropru.inputs.reader.table import Table
 
-ASSET = Column("asset", Text(verbatim=True), needed=True, synonyms=("cusip", "isin", "identifier", "security"))
+ASSET = Column(
+    "asset",
+    Text(verbatim=True),
+    needed=True,
+    synonyms=("cusip", "isin", "identifier", "security", "security id", "asset id"),
+)
 DURATION_COLUMN = Column("duration", DURATION, synonyms=("effective duration", "modified duration", "mod duration"))
 CLASS_COLUMN = Column("class", Text(), synonyms=("asset class",))
 _RARE_COUPON = 0.15
@@ -28,9 +35,9 @@ _PRICE = Number(lowest=0, mend="Give the price per 100 of par.", units=(("%", 1.
 _SCHEMA = Schema(
     "holdings",
     (
-        INSTITUTION,
+        replace(INSTITUTION, synonyms=(*INSTITUTION.synonyms, "entity", "firm", "company")),
         ASSET,
-        Column("value", VALUE, needed=True, synonyms=("market value", "fair value")),
+        Column("value", VALUE, needed=True, synonyms=("market value", "fair value", "mv", "mkt value", "market val")),
         CLASS_COLUMN,
         DURATION_COLUMN,
         Column("convexity", CONVEXITY),
@@ -42,7 +49,7 @@ _SCHEMA = Schema(
         Column("encumbered", Portion()),
         Column("name", Text(verbatim=True), synonyms=("description", "security name")),
         Column("isin", Text()),
-        Column("currency", Text()),
+        Column("currency", Text(), synonyms=("ccy",)),
     ),
     summed="value",
     unread=("isin",),

@@ -4,7 +4,7 @@ import datetime as dt
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import polars as pl
@@ -13,12 +13,12 @@ from macropru.core.curves import FED, TREASURY_PAR, Curves
 from macropru.core.errors import InputError, refuse
 from macropru.core.frozen import FrozenDict
 from macropru.core.market_data import MarketData
-from macropru.core.wording import listed, warning
+from macropru.core.wording import listed, name_key, warning
 from macropru.inputs.market.cache import cache_folder, cache_is_filled
 from macropru.inputs.market.curves import EIOPA_SHEET, PAR_TENOR, eiopa_curves, fed_curves, joined, treasury_curves
 from macropru.inputs.reader.dated import Quote
-from macropru.inputs.reader.findings import Findings
-from macropru.inputs.reader.header import fits
+from macropru.inputs.reader.findings import FileRead, Findings
+from macropru.inputs.reader.header import find_header, fits
 from macropru.inputs.reader.kinds import FLAG, Day
 from macropru.inputs.reader.schema import Column, Schema, header_key
 from macropru.inputs.reader.sheet import Sheet
@@ -37,15 +37,19 @@ _NOT_FITTED = -999.99  # the Fed's TAU2, before its curve had a fourth term
 
 
 def read_market_data(
-    *sources: TableSource | Sequence[TableSource], decimal: str | None = None, date_order: str | None = None
+    *sources: TableSource | Sequence[TableSource],
+    decimal: str | None = None,
+    date_order: str | None = None,
+    map: Mapping[str, str] | None = None,
 ) -> MarketData:
     """Read files, folders or frames, each known by its columns and in its publisher's units.
 
     They are the Fed's yield curve, the Treasury's par yields, EIOPA's workbook, FRED's series, the New York Fed's
     term premium, and FOMC dates (date, unscheduled). With no source it reads the cache that `macropru fetch`
-    fills. Raises `InputError` with every problem in every table.
+    fills. `map` gives the series that each of your own headers means, like {"Baa yield": "BAA"}.
+    Raises `InputError` with every problem in every table.
     """
-    spelling, findings = SpellingSettings(decimal=decimal, date_order=date_order).spelling, Findings()
+    spelling, findings = SpellingSettings(decimal=decimal, date_order=date_order, map=map).spelling, Findings()
     parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
     fomc: set[dt.date] = set()
     by_country: dict[str, list[Curves]] = defaultdict(list)
@@ -56,8 +60,9 @@ def read_market_data(
             if countries := eiopa_curves(sheet, findings):
                 for country, month in countries.items():
                     by_country[country].append(month)
+                findings.files[-1] = FileRead(sheet.name, "EIOPA's curves", findings.files[-1].rows, [*countries])
                 continue
-            if found and not fits(sheet, _SERIES):
+            if found and not fits(sheet, _SERIES, spelling.renames):
                 findings.notes.append(_not_read(sheet.name))
                 continue
             table = read_table(sheet, [_FOMC, _SERIES], spelling, findings)
@@ -73,10 +78,28 @@ def read_market_data(
     if not (parts or fomc or by_country):
         mend = "Give the files as their publishers serve them, with columns like ACMTP10, DBAA and DAAA."
         raise refuse("holds no known series", mend, "market_data")
+    findings.note_unused(spelling.renames)
     by_name = {name: _joined(of_name) for name, of_name in sorted(parts.items())}
     american = {FED: fed_curves(by_name), TREASURY_PAR: treasury_curves(by_name)}
     curves = {name: own for name, own in american.items() if own} | {c: joined(own) for c, own in by_country.items()}
-    return MarketData(tuple(findings.notes), FrozenDict(findings.hashes), tuple(sorted(fomc)), by_name, curves)
+    return MarketData(
+        tuple(findings.notes), FrozenDict(findings.hashes), tuple(sorted(fomc)), by_name, curves, findings.files_table()
+    )
+
+
+def _is_known(label: str) -> bool:
+    name = header_key(label).upper()
+    return bool(PAR_TENOR.fullmatch(label.upper()) or _IN_PER_CENT.fullmatch(name) or _AS_PUBLISHED.fullmatch(name))
+
+
+def is_market_data(path: Path) -> bool:
+    try:
+        sheet = open_file(path, path.name, "ACM Daily", Findings(), also=EIOPA_SHEET)
+        if name_key(EIOPA_SHEET) in name_key(sheet.name) or fits(sheet, _FOMC):
+            return True
+        return any(map(_is_known, find_header(sheet, [_SERIES]).labels)) or "fomc" in path.name.lower()
+    except InputError:
+        return False
 
 
 def _as_list(source: object) -> Sequence[object]:
@@ -104,8 +127,15 @@ def _sheets(sources: list[object], findings: Findings) -> Iterator[tuple[Sheet, 
 def _series_in(table: Table) -> dict[str, pl.DataFrame]:
     series, unknown = {}, []
     for column in table.others:
-        name, value = header_key(table.labels[column]).upper(), pl.col(column).struct["value"]
-        if tenor := PAR_TENOR.fullmatch(table.labels[column].upper()):
+        label = table.labels[column]
+        for rename in table.spelling.renames:
+            if header_key(label) in (pair := [header_key(rename.theirs), header_key(rename.ours)]) and not _is_known(
+                label
+            ):
+                label = rename.ours if header_key(label) == pair[0] else rename.theirs
+                table.findings.renames_used.add(rename)
+        name, value = header_key(label).upper(), pl.col(column).struct["value"]
+        if tenor := PAR_TENOR.fullmatch(label.upper()):
             name = f"{tenor[1]} {'MO' if tenor[2].startswith('M') else 'YR'}"
         if tenor or _IN_PER_CENT.fullmatch(name):
             value /= pl.when(pl.col(column).struct["unit"] == "bp").then(10_000).otherwise(100)

@@ -26,7 +26,7 @@ GROUPS = Schema(
 )
 _CAP = Number(lowest=0, mend="Give the market value of its equity.")
 _CAP_NAMES = ("cap", "mcap", "mkt cap", "market value", "market capitalization", "market capitalisation")
-_CAPS_BY_ROW = Schema(
+CAPS = Schema(
     "caps", (_SYMBOL, Column("market_cap", _CAP, needed=True, blank_ok=True, synonyms=_CAP_NAMES), Column("date", _DAY))
 )
 _CAPS_BY_COLUMN = Schema("caps, a column a symbol", (Column("date", _DAY, needed=True),), others=_CAP)
@@ -50,7 +50,7 @@ def members_in(sheet: Sheet, symbols: set[str], spelling: Spelling, findings: Fi
 
 
 def caps_in(sheet: Sheet, spelling: Spelling, findings: Findings) -> pl.DataFrame:
-    table = read_table(sheet, [_CAPS_BY_ROW, _CAPS_BY_COLUMN], spelling, findings)
+    table = read_table(sheet, [CAPS, _CAPS_BY_COLUMN], spelling, findings)
     rows = table.rows
     if table.others:
         reject_repeats(table, "date", rows["date"])

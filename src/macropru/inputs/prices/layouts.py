@@ -7,28 +7,59 @@ import polars as pl
 
 from macropru.core.errors import refuse
 from macropru.core.prices import symbol_key
+from macropru.core.sessions import HOUR, MINUTE
 from macropru.core.wording import listed, quoted
+from macropru.inputs.prices.settings import PriceSettings
+from macropru.inputs.prices.shapes import (
+    by_ticker,
+    date_in,
+    has_no_header,
+    needs_a_date,
+    with_a_header,
+    with_usual_labels,
+)
 from macropru.inputs.reader.cells import Fault, Spelling
 from macropru.inputs.reader.dated import Quote, dated, moments_of
 from macropru.inputs.reader.findings import Findings
-from macropru.inputs.reader.header import fits
-from macropru.inputs.reader.kinds import Text
+from macropru.inputs.reader.header import find_header, fits
+from macropru.inputs.reader.kinds import Number, Text
 from macropru.inputs.reader.schema import Column, Schema, header_key
 from macropru.inputs.reader.sheet import Sheet
 from macropru.inputs.reader.table import Table, read_table
 
-SYMBOL_SYNONYMS = ("ticker", "ric", "sym")
-_CLOSE_NAMES = ("close", "last", "close/last", "last price", "px last", "trade price", "yield", "adj close")
-_COLUMNS = (
-    Column("symbol", Text(verbatim=True), synonyms=SYMBOL_SYNONYMS),
-    Column("price", Quote(), needed=True, blank_ok=True, synonyms=_CLOSE_NAMES),
-    Column("open", Quote(), synonyms=("px open",)),
-    Column("adjusted", Quote(), synonyms=("adj close", "adjusted close")),
+SYMBOL_SYNONYMS = ("ticker", "ric", "sym", "sym root")
+_CLOSE_NAMES = (
+    "close",
+    "last",
+    "close/last",
+    "last price",
+    "px last",
+    "trade price",
+    "yield",
+    "adj close",
+    "4. close",
+    "close price",
 )
-_STOOQ = Schema("Stooq", _COLUMNS, telltales=("ticker", "per", "vol", "openint"))
-_BY_ROW = Schema("prices", _COLUMNS)
+_BESIDE = (
+    Column("symbol", Text(verbatim=True), synonyms=SYMBOL_SYNONYMS),
+    Column("open", Quote(), synonyms=("px open", "1. open", "open price")),
+    Column("adjusted", Quote(), synonyms=("adj close", "adjusted close")),
+    Column("unix_time", Text(), synonyms=("timestamp", "unix", "epoch")),
+    Column("gmt_offset", Number(lowest=-15, highest=15)),
+    Column("type", Text()),
+)
+_COLUMNS = (Column("price", Quote(), needed=True, blank_ok=True, synonyms=_CLOSE_NAMES), *_BESIDE)
+_BID_AND_ASK = (
+    Column("bid", Quote(), needed=True, blank_ok=True, synonyms=("close bid", "bid price", "best bid", "px bid")),
+    Column("ask", Quote(), synonyms=("close ask", "ask price", "best ask", "px ask", "ofr", "offer")),
+)
+_UNREAD = ("high", "low", "volume", "openint", "open bid", "open ask", "size")
+_STOOQ = Schema("Stooq", _COLUMNS, unread=_UNREAD, telltales=("ticker", "per", "vol", "openint"))
+_BY_ROW = Schema("prices", _COLUMNS, unread=_UNREAD)
+_QUOTES = Schema("quotes", (*_BID_AND_ASK, *_BESIDE), unread=_UNREAD)
 _BY_COLUMN = Schema("a column a symbol", (), others=Quote())
-_SCHEMAS = [*dated(_STOOQ), *dated(_BY_ROW), *dated(_BY_COLUMN)]
+_SCHEMAS = [*dated(_STOOQ), *dated(_BY_ROW), *dated(_QUOTES), *dated(_BY_COLUMN)]
+_CLOCK, _NO_TRADES = r"^\s*\d{1,2}:\d\d", "(?i)^(correction|cancel|mkt. condition|settlement)"
 _VENDOR_ZONES = {_STOOQ.name: "Europe/Warsaw"}
 # LOW and OPEN are tickers too, so it takes two of these to show that the columns are not symbols.
 _BAR_FIELDS = {"open", "high", "low", "volume", "bid", "ask"}
@@ -44,10 +75,28 @@ class Quotes:
     unit: str
     blank: int
     vendor_zone: str
+    vendor_stamp: str
 
 
-def quotes_in(sheet: Sheet, symbol_of_file: str | None, spelling: Spelling, findings: Findings) -> list[Quotes]:
-    table = read_table(_with_index_named(sheet), _SCHEMAS, spelling, findings)
+def _has_time(sheet: Sheet, spelling: Spelling) -> bool:
+    return fits(sheet, _SCHEMAS[-1], spelling.renames)
+
+
+def looks_like_prices(sheet: Sheet, spelling: Spelling) -> bool:
+    return (
+        has_no_header(sheet)
+        or bool(by_ticker(sheet))
+        or _has_time(with_usual_labels(sheet, False, Findings()), spelling)
+    )
+
+
+def quotes_in(sheet: Sheet, symbol_of_file: str | None, settings: PriceSettings, findings: Findings) -> list[Quotes]:
+    if tickers := by_ticker(sheet):
+        return [quotes for name, own in tickers.items() for quotes in quotes_in(own, name, settings, findings)]
+    if has_no_header(sheet) and not _has_time(sheet, settings.spelling):
+        sheet = with_a_header(sheet, settings.columns, settings.date, findings)
+    sheet = with_usual_labels(sheet, _has_time(sheet, settings.spelling), findings)
+    table = read_table(_with_dates(sheet, settings), _SCHEMAS, settings.spelling, findings)
     rows = moments_of(table)
     if table.schema.others is not None:
         _refuse_other_tables(table)
@@ -59,7 +108,7 @@ def quotes_in(sheet: Sheet, symbol_of_file: str | None, spelling: Spelling, find
             for name in table.others
         ]
 
-    rows = rows.hstack(table.rows.select("symbol", "price", "open", "adjusted"))
+    rows = _with_offsets(rows, table).hstack(table.rows.select("symbol", _price(table), "open", "adjusted"))
     if "symbol" in table.labels:
         table.reject("symbol", Fault(rows["symbol"].is_null(), "is empty", "Fill it in, or delete the row."))
         spellings = rows["symbol"].drop_nulls().unique()
@@ -71,22 +120,57 @@ def quotes_in(sheet: Sheet, symbol_of_file: str | None, spelling: Spelling, find
     return [_quotes(table, symbol_of_file, rows)]
 
 
-def _with_index_named(sheet: Sheet) -> Sheet:
-    """pandas writes an unnamed index of times under a blank header."""
-    if sheet.header is not None or sheet.cells.height < 2 or sheet.cells[0, 0]:
+def _with_dates(sheet: Sheet, settings: PriceSettings) -> Sheet:
+    """A file of one day may have only times."""
+    header = find_header(sheet, _SCHEMAS, settings.spelling.renames)
+    cells = sheet.cells.to_series(header.places["time"])
+    if (
+        "date" in header.places
+        or cells.dtype != pl.String
+        or not cells[header.row :].head(1).str.contains(_CLOCK).any()
+    ):
         return sheet
-    if not re.match(r"\d{4}-\d\d-\d\d", sheet.cells[1, 0] or "") or fits(sheet, _SCHEMAS[-1]):
-        return sheet
-    return replace(sheet, cells=sheet.cells.with_columns(sheet.cells.to_series().clone().scatter(0, "time")))
+    if (date := settings.date or date_in(sheet.name)) is None:
+        raise needs_a_date(sheet.name)
+    return replace(sheet, cells=sheet.cells.with_columns(cells.str.replace(f"({_CLOCK})", f"{date} $1")))
+
+
+def _price(table: Table) -> pl.Expr:
+    """With quotes alone, the middle of bid and ask. LSEG's corrections and the like are no trades."""
+    if table.schema.name != _QUOTES.name:
+        return pl.when(~pl.col("type").fill_null("").str.contains(_NO_TRADES)).then("price")
+    sides = [pl.col(side).struct["value"] for side in ("bid", "ask") if side in table.labels]
+    table.note(f"it has no trades, so its prices are {'the middle of bid and ask' if len(sides) > 1 else 'bids'}.")
+    middle = pl.when(pl.all_horizontal(side > 0 for side in sides)).then(pl.mean_horizontal(sides))
+    return pl.struct(value=middle, unit=pl.col("bid").struct["unit"]).alias("price")
+
+
+def _with_offsets(moments: pl.DataFrame, table: Table) -> pl.DataFrame:
+    """A time with no zone may have a Unix time beside it; or LSEG's offset, and is then UTC unless marked [L]."""
+    offset, labels = pl.col("offset"), table.labels
+    if "gmt_offset" in labels:
+        local = "[l]" in labels["time"].lower()
+        offset = offset.fill_null((table.rows["gmt_offset"] * HOUR * local).cast(pl.Int64))
+    if labels.get("unix_time", labels["time"]) != labels["time"] and moments["offset"].has_nulls():
+        count = table.rows["unix_time"].cast(pl.Float64, strict=False)
+        gap = pl.col("wall") - count * (1000.0 ** (2 - ((count.log10() - 8) // 3).clip(0, 3)))
+        quarters = (gap / (15 * MINUTE)).round()
+        agrees = (quarters.abs() <= 60) & ((gap - quarters * 15 * MINUTE).abs() < MINUTE)
+        offset = offset.fill_null(pl.when(agrees).then(quarters * 15 * MINUTE).cast(pl.Int64, strict=False))
+    return moments.with_columns(offset=offset)
 
 
 def _refuse_other_tables(table: Table) -> None:
     labels = [table.labels[name] for name in table.others]
     keys = {header_key(label) for label in labels}
-    if not keys or keys & {"symbol", "ticker", "ric"} or len(keys & _BAR_FIELDS) > 1 or keys <= {"bid", "ask"}:
+    if not keys or keys & {"symbol", "ticker", "ric"} or len(keys & _BAR_FIELDS) > 1 or keys <= {"ask"}:
         table.findings.problems[:] = [p for p in table.findings.problems if p.source != table.name]
         found = listed([quoted(label, 30) for label in table.labels.values()], 12)
-        raise refuse("the column price is missing", f"Name it price or close. Found: {found}.", table.name)
+        raise refuse(
+            "the column price is missing",
+            f"Name it price or close, or give --map 'Your header=price'. Found: {found}.",
+            table.name,
+        )
 
 
 def _quotes(table: Table, symbol: str, rows: pl.DataFrame) -> Quotes:
@@ -99,4 +183,8 @@ def _quotes(table: Table, symbol: str, rows: pl.DataFrame) -> Quotes:
     filled = values.drop_nulls(["wall", "price"])
     symbol = re.sub(r"(?i)(?<=.)\.us$", "", symbol)
     zone = _VENDOR_ZONES.get(table.schema.name, "")
-    return Quotes(symbol, table.name, filled, str(unit or ""), values.height - filled.height, zone)
+    # LSEG stamps a summary with the start of its interval, unless the request says otherwise.
+    is_summary = "type" in table.labels and table.rows["type"].head(1).str.starts_with("Intraday").any()
+    return Quotes(
+        symbol, table.name, filled, str(unit or ""), values.height - filled.height, zone, "start" * is_summary
+    )

@@ -18,10 +18,12 @@ from macropru.core.prices import ASSUMED, FROM_VENDOR, INFERRED, Prices, Series,
 from macropru.core.sessions import DAY, Sessions
 from macropru.core.wording import count, listed, warning
 from macropru.inputs.prices.calendar import exchange_code, sessions_between
+from macropru.inputs.prices.file_names import symbol_of_file
 from macropru.inputs.prices.groups import caps_in, members_in
 from macropru.inputs.prices.layouts import Quotes, quotes_in
 from macropru.inputs.prices.series import daily_series, intraday_series, is_daily, merged
 from macropru.inputs.prices.settings import EVERY_SYMBOL, PriceSettings
+from macropru.inputs.prices.shapes import frames_by_ticker
 from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.sources import TableSource, open_file, open_frame, open_table
 from macropru.inputs.table_files import table_files
@@ -40,22 +42,37 @@ def read_prices(
     caps: TableSource | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
+    map: Mapping[str, str] | None = None,
+    columns: str | Sequence[str] | None = None,
+    date: dt.date | str | None = None,
 ) -> Prices:
     """Read bars, trades or daily prices.
 
     sources   files, folders, pandas or Polars frames, or lists of them. A mapping names the symbol of each
-              table that has no symbol column; otherwise a file's name does, up to the first _ or .
+              table that has no symbol column; otherwise a file's name does
     tz        the zone of times that carry none: one for all, or by symbol, with "*" for the rest
     stamp     "start" or "end": which end of its bar a time marks, likewise
     exchange  whose calendar and hours make a day: "XNYS"
     start, end  the first and last date to keep
     groups    a table of symbol, group, from and to; or the symbols of each group, by its name
     caps      market caps to weight the groups: date, symbol and market cap, or a column a symbol
+    map       the column that each of your own headers means, like {"Kurs": "price"}
+    columns   those of files with no header, where their cells do not show them
+    date      of files that have only times of day, and no date in their names
 
     Raises `InputError` with every problem in every table.
     """
     settings = PriceSettings(
-        tz=tz, stamp=stamp, exchange=exchange, start=start, end=end, decimal=decimal, date_order=date_order
+        tz=tz,
+        stamp=stamp,
+        exchange=exchange,
+        start=start,
+        end=end,
+        decimal=decimal,
+        date_order=date_order,
+        map=map,
+        columns=columns,
+        date=date,
     )
     code, findings = exchange_code(settings.exchange), Findings()
     if caps is not None and groups is None:
@@ -84,9 +101,20 @@ def read_prices(
 
     sessions, intraday, daily = _settled(by_file, code, settings, findings)
     findings.raise_problems()
+    findings.note_unused(settings.spelling.renames)
     notes = (*findings.notes, *_notes_on(list(intraday.values()), list(daily.values())))
     record = freeze(settings.record() | {"exchange": code, "groups": groups is not None, "caps": caps is not None})
-    return Prices(notes, record, FrozenDict(findings.hashes), intraday, daily, sessions, members, weights)
+    return Prices(
+        notes,
+        record,
+        FrozenDict(findings.hashes),
+        intraday,
+        daily,
+        sessions,
+        members,
+        weights,
+        files=findings.files_table(),
+    )
 
 
 def _flattened(sources: Iterable[object]) -> Iterator[tuple[str | None, object]]:
@@ -95,6 +123,8 @@ def _flattened(sources: Iterable[object]) -> Iterator[tuple[str | None, object]]
             yield from ((str(symbol), table) for symbol, table in source.items())
         elif isinstance(source, list | tuple | set | Iterator):
             yield from _flattened(source)
+        elif tickers := frames_by_ticker(source):
+            yield from tickers.items()
         else:
             yield None, source
 
@@ -111,16 +141,16 @@ def _quotes_by_file(
             findings.notes.append(f"{file.name} was not read as prices, going by its name.")
             continue
         named = [symbol for symbol, path in paths if symbol and path in (file.path, *file.path.parents)]
-        symbol = named[0] if named else re.split(r"(?<=.)[_.]", file.path.name)[0].upper()
+        symbol = named[0] if named else symbol_of_file(file.path)
         with findings.carrying_on():
             sheet = open_file(file.path, file.name, "prices", findings)
-            yield _with_prices(quotes_in(sheet, symbol, settings.spelling, findings), settings, findings)
+            yield _with_prices(quotes_in(sheet, symbol, settings, findings), settings, findings)
     for place, (name, frame) in enumerate(frames, 1):
         if isinstance(frame, pd.Series):
             frame = frame.to_frame("price" if name else frame.name)
         with findings.carrying_on():
             sheet = open_frame(frame, name or ("prices" if place == 1 else f"prices {place}"), findings)
-            yield _with_prices(quotes_in(sheet, name, settings.spelling, findings), settings, findings)
+            yield _with_prices(quotes_in(sheet, name, settings, findings), settings, findings)
 
 
 def _with_prices(of_file: list[Quotes], settings: PriceSettings, findings: Findings) -> list[Quotes]:

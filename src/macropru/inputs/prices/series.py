@@ -39,7 +39,9 @@ def intraday_series(of_file: Sequence[Quotes], settings: PriceSettings, zone: st
     shown = [shown_stamp(series.time, series.bar, series.open is not None) if series.bar else "" for series in stamped]
     agreed = next(iter(stamps)) if len(stamps := set(shown) - {""}) == 1 else ""
     every = []
-    for series, own in zip(stamped, shown, strict=True):
+    for quotes, series, own in zip(of_file, stamped, shown, strict=True):
+        if quotes.vendor_stamp and own not in ("start", "end"):
+            own, agreed = "", ""
         every.append(_with_stamp(series, for_symbol(settings.stamp, series.symbol), own, agreed, findings))
     return every
 

@@ -41,10 +41,18 @@ def _by_symbol(parse: Callable[[object], str]) -> PlainValidator:
     return PlainValidator(read)
 
 
+def _labels(written: object) -> tuple[str, ...]:
+    """A blank stands for a column to pass over."""
+    parts = written if isinstance(written, list | tuple) else str(written).split(",")
+    return tuple(str(part).strip().lower() for part in parts)
+
+
 class PriceSettings(SpellingSettings):
     tz: Annotated[Mapping[str, str], _by_symbol(_zone)] = FrozenDict()
     stamp: Annotated[Mapping[str, str], _by_symbol(one_of(("start", "end")))] = FrozenDict()
     exchange: Annotated[str, PlainValidator(lambda written: str(written).strip())] = "XNYS"
+    columns: Annotated[tuple[str, ...], PlainValidator(_labels)] = ()
+    date: Annotated[dt.date | None, PlainValidator(one_date)] = None
     start: Annotated[dt.date | None, PlainValidator(one_date)] = None
     end: Annotated[dt.date | None, PlainValidator(one_date)] = None
 

@@ -5,6 +5,7 @@ import polars as pl
 from macropru.core.errors import Problem, row_ranges
 from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.header import Header
+from macropru.inputs.reader.schema import header_key
 from macropru.inputs.reader.sheet import Sheet
 from macropru.inputs.reader.sources import is_plain
 
@@ -20,15 +21,28 @@ def data_rows(sheet: Sheet, header: Header, findings: Findings) -> pl.DataFrame:
     )
     filled = pl.sum_horizontal(pl.exclude(ROW).is_not_null())
     rows = cells.with_row_index(ROW, header.row + 1).filter(filled > 0)
-    if sheet.header is not None:
+    if sheet.header is not None and not sheet.separator:
         return rows
 
-    repeats_header = pl.all_horizontal(pl.col(str(p)).eq_missing(header.labels[p]) for p in header.places.values())
+    repeats_header = pl.all_horizontal(
+        pl.col(str(p)).cast(pl.String).eq_missing(header.labels[p]) for p in header.places.values()
+    )
+    rows = leave_out(rows, _second_header(rows, header), "a second row of headers", sheet, findings)
     rows = leave_out(rows, rows.select(repeats_header).to_series(), "the header again", sheet, findings)
     rows = leave_out(rows, _footnotes(rows, filled), "notes at the foot", sheet, findings)
-    if sheet.separator:
+    if sheet.separator and sheet.header is None:
         _refuse_overflow(rows, sheet, header, findings)
     return rows
+
+
+def _second_header(rows: pl.DataFrame, header: Header) -> pl.Series:
+    """A regulator's template has a row of labels and a row of codes."""
+    columns = [column for column in header.schema.columns if column.needed]
+    cells = [rows[str(header.places[column.name])][0] if rows.height else None for column in columns]
+    again = header.schema.exact and all(
+        header_key(cell or "") in own.keys for cell, own in zip(cells, columns, strict=True)
+    )
+    return (pl.int_range(rows.height, eager=True) == 0) & again
 
 
 def _trimmed(column: pl.Expr, dtype: pl.DataType) -> pl.Expr:

@@ -1,9 +1,12 @@
 """What every kind of column is given, and what it gives back."""
 
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import polars as pl
+
+if TYPE_CHECKING:
+    from macropru.inputs.reader.renames import Rename
 
 _NOTHING = [".", "-", "--", "—", "–", "n/a", "n.a.", "na", "#n/a", "nan", "nat", "null", "none", "<na>"]
 
@@ -14,6 +17,7 @@ class Spelling:
 
     decimal: str = ""  # "point" or "comma"
     date_order: str = ""  # "day-first" or "month-first"
+    renames: tuple["Rename", ...] = ()
 
 
 @dataclass(frozen=True)

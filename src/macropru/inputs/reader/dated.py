@@ -11,14 +11,35 @@ from macropru.inputs.reader.numbers import read_numbers
 from macropru.inputs.reader.schema import Column, Schema
 from macropru.inputs.reader.table import Table
 
-_IN_UTC = ("time (utc)", "datetime (utc)", "timestamp (utc)", "time utc", "datetime utc", "timestamp utc", "gmt time")
-_DATE_NAMES = ("date", "dates", "observation date", "trade date")
-_TIME_NAMES = ("datetime", "date time", "ts event", "timestamp", *_IN_UTC, *_DATE_NAMES, "__index_level_0__")
+_IN_UTC = (
+    "time (utc)",
+    "datetime (utc)",
+    "timestamp (utc)",
+    "time utc",
+    "datetime utc",
+    "timestamp utc",
+    "gmt time",
+    "time[g]",
+)
+_DATE_NAMES = ("date", "dates", "observation date", "trade date", "date[g]", "date[l]")
+_TIME_NAMES = (
+    "datetime",
+    "date time",
+    "ts event",
+    "timestamp",
+    "window start",
+    "local time",
+    *_IN_UTC,
+    *_DATE_NAMES,
+    "__index_level_0__",
+)
 
 TIME = Column("time", Moment(), needed=True, synonyms=_TIME_NAMES)
 DATE_AND_TIME = (
     Column("date", Moment(), needed=True, synonyms=_DATE_NAMES),
-    Column("time", Moment(beside_date=True), needed=True, synonyms=("time of day", "tod")),
+    Column(
+        "time", Moment(beside_date=True), needed=True, synonyms=("time of day", "tod", "time[g]", "time[l]", "time m")
+    ),
 )
 
 
@@ -46,7 +67,7 @@ def moments_of(table: Table) -> pl.DataFrame:
     def part(name: str) -> pl.Expr:
         return pl.coalesce(pl.col(column).struct[name] for column in ("time", "date") if column in table.rows)
 
-    in_utc = any(word in table.labels["time"].lower() for word in ("utc", "gmt"))
+    in_utc = any(word in table.labels["time"].lower() for word in ("utc", "gmt", "[g]"))
     return table.rows.select(
         wall=part("date").cast(pl.Int64) * DAY + part("clock").fill_null(0),
         offset=part("offset").fill_null(0) if in_utc else part("offset"),

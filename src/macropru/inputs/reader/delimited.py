@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from macropru.core.errors import InputError, Problem
+from macropru.inputs.reader import limits
 from macropru.inputs.reader.sheet import Sheet
 
 SEPARATORS = ("\t", ";", ",", "|")
@@ -25,6 +26,7 @@ def delimited_sheet(text: bytes, name: str) -> Sheet:
     else:
         separator = max(SEPARATORS, key=lambda candidate: _regularity(sample, candidate))
     width = max(_widths(sample, separator), default=1) or 1
+    limits.check_shape(name, text.count(b"\n"), width, len(text))
     cells = _read_quickly(text, separator, width)
     return Sheet(name, _read_patiently(text, separator, name) if cells is None else cells, separator=separator)
 
@@ -78,10 +80,14 @@ def _read_patiently(text: bytes, separator: str, name: str) -> pl.DataFrame:
         for row in csv.reader(io.StringIO(padded), delimiter=separator, skipinitialspace=True, strict=True):
             rows.append(row)
     except csv.Error:
-        cause = "a quotation mark opens a cell and does not close at its end"
+        cause = (
+            "a quotation mark opens a cell and does not close at its end, or a cell has over "
+            f"{csv.field_size_limit():,} characters"
+        )
         mend = 'Close it, and write a quotation mark inside a cell twice ("").'
         raise InputError(Problem(cause, mend, name, rows=[len(rows) + 1])) from None
     width = max(map(len, rows), default=0) or 1
+    limits.check_shape(name, len(rows), width, len(text))
     return pl.DataFrame(
         {str(place): [row[place] if place < len(row) else None for row in rows] for place in range(width)},
         schema={str(place): pl.String for place in range(width)},

@@ -1,20 +1,26 @@
 """What reading has turned up so far, so that one pass can report all of it."""
 
-from collections.abc import Iterator
+import datetime as dt
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+import polars as pl
+
 from macropru.core.errors import InputError, Problem
+from macropru.core.wording import listed, quoted, warning
+from macropru.inputs.reader.renames import Rename
 
 
 @dataclass(frozen=True)
 class FileRead:
-    """What a file was taken to be. `labels` maps our column names to its headers."""
+    """What a file was taken to be. `columns` says how each header that was read was taken."""
 
     name: str
     layout: str
     rows: int
-    labels: dict[str, str]
+    columns: Sequence[str] = ()
+    unread: Sequence[str] = ()
 
 
 @dataclass
@@ -23,6 +29,18 @@ class Findings:
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     hashes: dict[str, str] = field(default_factory=dict)
+    dates: dict[str, dt.date] = field(default_factory=dict)  # that files give for their holdings
+    currencies: dict[str, str] = field(default_factory=dict)  # each that was left unconverted, with a file that has it
+    renames_used: set[Rename] = field(default_factory=set)
+
+    def note_unused(self, renames: Sequence[Rename]) -> None:
+        if unused := [quoted(str(rename)) for rename in renames if rename not in self.renames_used]:
+            self.notes.append(warning(f"in --map, {listed(unused)} matched no header or class, or named no known one."))
+
+    def files_table(self) -> pl.DataFrame:
+        rows = [(own.name, own.layout, own.rows, listed(own.columns, 40), listed(own.unread, 12)) for own in self.files]
+        types = {"file": pl.String, "layout": pl.String, "rows": pl.Int64, "columns": pl.String, "not_read": pl.String}
+        return pl.DataFrame(rows, types, orient="row")
 
     @contextmanager
     def carrying_on(self) -> Iterator[None]:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from macropru.core.errors import InputError, Problem, refuse
-from macropru.core.wording import listed, name_key, nearest, quoted
+from macropru.core.wording import listed, name_key, nearest, quoted, shortened
+from macropru.inputs.reader.renames import Rename, renamed
 from macropru.inputs.reader.schema import Column, Schema, header_key
 from macropru.inputs.reader.sheet import Sheet
 
@@ -22,9 +23,11 @@ class Header:
     row: int
     labels: tuple[str, ...]
     places: dict[str, int]
+    keys: Sequence[str] = ()
+    renames: Sequence[Rename] = ()  # those that took effect
 
 
-def find_header(sheet: Sheet, schemas: Sequence[Schema]) -> Header:
+def find_header(sheet: Sheet, schemas: Sequence[Schema], renames: Sequence[Rename] = ()) -> Header:
     """The first row that has all the needed columns of a schema; earlier schemas win."""
     if sheet.header is not None:
         candidates = {0: sheet.header}
@@ -35,30 +38,36 @@ def find_header(sheet: Sheet, schemas: Sequence[Schema]) -> Header:
     if not candidates:
         raise refuse("is empty", f"Give it a header row with {_needed(schemas[-1])}, and rows below.", sheet.name)
 
-    tried, loose = [], []
+    tried, loose, used = [], [], {}
+    known = {key for schema in schemas if not schema.exact for column in schema.columns for key in column.keys}
     for row, labels in candidates.items():
-        keys = [header_key(label) for label in labels]
+        keys, used[row] = renamed([header_key(label) for label in labels], known, renames, sheet.name)
         marked = [schema for schema in schemas if schema.is_marked_by(keys)]
         for schema in marked or [schema for schema in schemas if not schema.telltales]:
             if schema.missing_from(keys):
                 tried.append((schema, row, keys))
             elif schema.others is None:
-                return Header(schema, row, labels, _places(sheet, schema, row, labels, keys))
+                return Header(schema, row, labels, _places(sheet, schema, row, labels, keys), keys, used[row])
             else:
                 loose.append((schema, row, keys))
     if loose:  # a title such as "Date, 2025-12-31" fits these too, so the widest row wins
         schema, row, keys = max(loose, key=lambda fit: (sum(map(bool, fit[2])), fit[1]))
         labels = candidates[row]
-        return _with_others(sheet, Header(schema, row, labels, _places(sheet, schema, row, labels, keys)))
+        return _with_others(
+            sheet, Header(schema, row, labels, _places(sheet, schema, row, labels, keys), keys, used[row])
+        )
+    tried = [miss for miss in tried if not miss[0].exact or miss[0].matches_in(miss[2]) > 2] or tried
+    if not tried:  # only publishers' layouts were asked for
+        raise refuse(f"is not in the layout of {schemas[-1].name}", source=sheet.name)
     schema, row, keys = max(
         tried, key=lambda t: (t[0].matches_in(t[2]) - len(t[0].missing_from(t[2])), t[0] is schemas[-1])
     )
     raise InputError(*_missing(sheet, schema, candidates[row], keys))
 
 
-def fits(sheet: Sheet, schema: Schema) -> bool:
+def fits(sheet: Sheet, schema: Schema, renames: Sequence[Rename] = ()) -> bool:
     try:
-        find_header(sheet, [schema])
+        find_header(sheet, [schema], renames)
     except InputError:
         return False
     return True
@@ -102,7 +111,9 @@ def _missing(sheet: Sheet, schema: Schema, labels: Sequence[str], keys: list[str
     problems = []
     for column in schema.missing_from(keys):
         like = nearest(column.name, spare, 0.5)
-        mend = f"Rename {quoted(like)} to {column.name} if that is it, or add it." if like else "Add it."
+        example = shortened(like or "Your header", 30)
+        mend = f"Rename {quoted(like)} to {column.name} if that is it, or add it" if like else "Add it"
+        mend += f'; or give --map "{example}={column.name}".'
         cause = f"the column {column.name} is missing"
         problems.append(Problem(cause, f"{mend} Needed: {_needed(schema)}. Found: {header}.", sheet.name))
     return problems
@@ -115,12 +126,14 @@ def passed_over(header: Header) -> list[str]:
     unread = {header_key(name) for name in header.schema.unread}
     sentences = []
     for place, label in enumerate(header.labels):
-        key = header_key(label)
-        if not key or place in header.places.values() or key in unread:
+        key = header.keys[place]
+        if header.schema.exact or not key or place in header.places.values() or key in unread:
             continue
         if rival := next((column for column in columns if key in column.keys), None):
             taken = quoted(header.labels[header.places[rival.name]])
             sentences.append(f"the column {quoted(label)} was ignored, because {taken} gives {rival.name}.")
         elif like := nearest(key, absent, _MISSPELT) or nearest(label.split("(")[0], absent, 1):
-            sentences.append(f"the column {quoted(label)} was ignored. If it is meant as {like}, rename it.")
+            sentences.append(
+                f"the column {quoted(label)} was ignored. If it is meant as {like}, rename it or use --map."
+            )
     return sentences

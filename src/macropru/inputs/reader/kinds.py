@@ -109,6 +109,21 @@ class Choice:
         return Parsed(values, [Fault(values.is_null() & words.is_not_null(), "is not understood", self.mend)])
 
 
+@dataclass(frozen=True)
+class Coded:
+    """An item of a regulator's closed list, by its number or its words. The first pattern that matches holds."""
+
+    patterns: Mapping[str, bool]
+    mend: str
+    numeric = False
+
+    def parse(self, cells: pl.Series, context: Context) -> Parsed:
+        words = without_nothing(Text().parse(cells, context).values).str.to_lowercase()
+        met = (pl.when(words.str.contains(pattern)).then(meaning) for pattern, meaning in self.patterns.items())
+        values = pl.select(pl.coalesce(met)).to_series()
+        return Parsed(values, [Fault(values.is_null() & words.is_not_null(), "is not understood", self.mend)])
+
+
 FLAG = Choice(YES_OR_NO, "Write true or false.")
 
 

@@ -10,6 +10,7 @@ from macropru.inputs.reader.cells import Kind
 from macropru.inputs.reader.numbers import CURRENCY_CODES
 
 _UNIT = re.compile(r"[\s_]*[(\[]?\s*(?:in\s+)?(%|(?<![a-z])(?:pct|per\s?cent|bps?))\s*[)\]]?$", re.IGNORECASE)
+_LONGEST_HEADER = 300
 _HARMLESS = re.compile(rf"\s*[(\[]\s*(?:in\s+)?(?:years|yrs|[$€£¥]|{CURRENCY_CODES})\s*[)\]]$", re.IGNORECASE)
 
 
@@ -42,6 +43,7 @@ class Schema:
     telltales  headers that mark a publisher's layout. With three of them a file is taken to be in it, so
                that a column which it lacks is an error, and it never passes for a plainer layout.
     others     the kind of every further column, where headers are names of the user's own
+    exact      its headers are codes or fixed labels, so none is taken for a misspelling
     """
 
     name: str
@@ -51,6 +53,7 @@ class Schema:
     telltales: tuple[str, ...] = ()
     others: Kind | None = None
     may_be_empty: bool = False
+    exact: bool = False
 
     def is_marked_by(self, keys: Sequence[str]) -> bool:
         return sum(header_key(telltale) in keys for telltale in self.telltales) >= 3
@@ -63,10 +66,13 @@ class Schema:
 
 
 def header_key(header: str) -> str:
-    """A header without its unit, case, spacing, full stops, or the marks in <CLOSE> and #RIC."""
+    """A header without its unit, case, spacing, full stops, or the marks in <CLOSE> and #RIC; or its cell code."""
+    if code := re.search(r"(?<![A-Za-z0-9])[Cc]0\d{3}(?![A-Za-z0-9])", header):
+        return code[0].lower()
+    header = header[:_LONGEST_HEADER]
     return name_key(_UNIT.sub("", _HARMLESS.sub("", header.strip().strip("\ufeff\u200b<>#")))).replace(".", "")
 
 
 def header_unit(header: str) -> str:
-    unit = _UNIT.search(header.strip())
+    unit = _UNIT.search(header.strip()[-_LONGEST_HEADER:])
     return "" if unit is None else "bp" if unit[1].lower().startswith("bp") else "%"

@@ -11,6 +11,7 @@ import polars as pl
 
 from macropru.core.errors import refuse
 from macropru.core.wording import listed, name_key
+from macropru.inputs.reader import limits
 from macropru.inputs.reader.delimited import delimited_sheet
 from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.sheet import Sheet
@@ -20,7 +21,7 @@ from macropru.inputs.reader.workbook import Workbook
 TableSource = str | os.PathLike[str] | pd.DataFrame | pl.DataFrame | pl.LazyFrame
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".gz", ".zip", *WORKBOOK_SUFFIXES)
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".parq", ".pq", ".xml", ".gz", ".zip", *WORKBOOK_SUFFIXES)
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _HASHED_AT_ONCE = 200_000
 
@@ -34,15 +35,30 @@ def table_stem(path: Path) -> str:
 
 def open_file(path: Path, name: str, table: str, findings: Findings, also: str = "") -> Sheet:
     """The table in a file, whose format is told by its content. In a workbook, the sheet `table` or `also`."""
-    content = read_bytes(path, name, findings)
-    if content.startswith(_WORKBOOK_STARTS):
+    return sheet_in(read_bytes(path, name, findings), name, table, findings, also)
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith(_WORKBOOK_STARTS)
+
+
+def _parquet_sheet(content: bytes, name: str) -> Sheet:
+    try:
+        scan = pl.scan_parquet(io.BytesIO(content))
+        limits.check_shape(
+            name, scan.select(pl.len()).collect().item(), scan.collect_schema().len(), len(content), True
+        )
+        frame = scan.collect()
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
+        raise refuse("is a damaged Parquet file", "Write it again.", name) from None
+    return Sheet(name, frame, header=tuple(frame.columns))
+
+
+def sheet_in(content: bytes, name: str, table: str, findings: Findings, also: str = "") -> Sheet:
+    if is_workbook(content):
         return _sheet_for(table, also, Workbook(content, name))
     if content.startswith(b"PAR1"):
-        try:
-            frame = pl.read_parquet(io.BytesIO(content))
-        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
-            raise refuse("is a damaged Parquet file", "Write it again.", name) from None
-        return Sheet(name, frame, header=tuple(frame.columns))
+        return _parquet_sheet(content, name)
     return delimited_sheet(as_utf8(content, name, findings), name)
 
 

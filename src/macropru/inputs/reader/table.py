@@ -11,6 +11,7 @@ from macropru.inputs.reader.body import ROW, data_rows
 from macropru.inputs.reader.cells import Context, Fault, Spelling, without_nothing
 from macropru.inputs.reader.findings import FileRead, Findings
 from macropru.inputs.reader.header import OTHER, Header, find_header, passed_over
+from macropru.inputs.reader.kinds import Ratio
 from macropru.inputs.reader.numbers import table_decimal_mark
 from macropru.inputs.reader.schema import Column, Schema, header_unit
 from macropru.inputs.reader.sheet import Sheet
@@ -29,6 +30,7 @@ class Table:
     rows: pl.DataFrame
     labels: dict[str, str]
     findings: Findings
+    spelling: Spelling
 
     @property
     def others(self) -> list[str]:
@@ -63,7 +65,8 @@ def read_table(sheet: Sheet, schemas: Sequence[Schema], spelling: Spelling, find
 
     Bad rows go to `findings` and reading goes on. Only a sheet that holds no usable table raises.
     """
-    header = find_header(sheet, schemas)
+    header = find_header(sheet, schemas, spelling.renames)
+    findings.renames_used |= set(header.renames)
     schema, places = header.schema, header.places
     findings.notes += [warning(f"{sheet.name}: {sentence}") for sentence in passed_over(header)]
 
@@ -78,13 +81,23 @@ def read_table(sheet: Sheet, schemas: Sequence[Schema], spelling: Spelling, find
         raise refuse("the table is empty: it has a header and no rows", "Add at least one row.", sheet.name)
 
     labels = {name: header.labels[place] for name, place in places.items()}
-    findings.files.append(FileRead(sheet.name, schema.name, cells.height, labels))
-    table = Table(sheet.name, schema, cells.select(ROW), labels, findings)
+    read = [_as_read(column, labels[column.name]) for column in schema.columns if column.name in labels]
+    unread = [label for place, label in enumerate(header.labels) if label and place not in places.values()]
+    findings.files.append(FileRead(sheet.name, schema.name, cells.height, read, unread))
+    table = Table(sheet.name, schema, cells.select(ROW), labels, findings, spelling)
     columns = [
         _parse(table, column, cells[str(places[column.name])], context) if column.name in places else absent(column)
         for column in schema.columns
     ]
     return replace(table, rows=table.rows.with_columns(columns))
+
+
+def _as_read(column: Column, label: str) -> str:
+    text = label if column.name == label or column.name.startswith(OTHER) else f"{label} as {column.name}"
+    if not isinstance(column.kind, Ratio):
+        return text
+    unit = {"%": "per cent", "bp": "basis points"}.get(header_unit(label) or column.kind.usual_unit, "decimals")
+    return f"{text} (in {unit}, unless a cell says)"
 
 
 def _without_remarks(cells: pl.DataFrame, sheet: Sheet, header: Header, findings: Findings) -> pl.DataFrame:

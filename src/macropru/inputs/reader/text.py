@@ -1,16 +1,14 @@
 """Bytes on disk to UTF-8 text."""
 
 import codecs
-import gzip
 import hashlib
-import io
-import zipfile
-import zlib
 from pathlib import Path
 
 from macropru.core.errors import refuse
 from macropru.core.wording import warning
+from macropru.inputs.reader import limits
 from macropru.inputs.reader.findings import Findings
+from macropru.inputs.reader.packed import gunzipped, unzipped
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,29 +20,23 @@ _WESTERN = "Windows-1252"
 _SAVE_AS_UTF8 = 'Save it again as UTF-8 (in Excel, "CSV UTF-8").'
 
 
-def read_bytes(path: Path, name: str, findings: Findings) -> bytes:
+def read_bytes(path: Path, name: str, findings: Findings, limit: int = limits.FILE_BYTES) -> bytes:
     """A file's content, unpacked if it is gzip or a zip of one file. Its hash goes on record."""
     try:
+        if path.is_char_device() or path.is_block_device():
+            raise refuse("is a device, and not a file", "Check the path.", name)
+        limits.check_size(name, path.stat().st_size, limit)
         content = path.read_bytes()
-    except OSError as error:
-        raise refuse(f"cannot be read ({error.strerror})", "Check the path and its permissions.", name) from None
+    except (OSError, ValueError) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise refuse(f"cannot be read ({cause})", "Check the path and its permissions.", name) from None
     findings.hashes[name] = hashlib.sha256(content).hexdigest()
-    try:
-        if content.startswith(b"\x1f\x8b"):
-            return gzip.decompress(content)
-        if path.suffix.lower() == ".zip":
-            return _only_member(content, name)
-    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
-        raise refuse(f"cannot be unpacked ({error})", "Unpack it yourself, or copy it again.", name) from None
+    if content.startswith(b"\x1f\x8b"):
+        content = gunzipped(content, name)
+    elif content.startswith(b"PK") and (path.suffix.lower() == ".zip" or content.startswith(b"PK\x03\x04")):
+        content = unzipped(content, name)
+    limits.check_size(name, len(content), limit)
     return content
-
-
-def _only_member(content: bytes, name: str) -> bytes:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = [m for m in archive.namelist() if not m.endswith("/") and not m.startswith("__MACOSX/")]
-        if len(members) != 1:
-            raise refuse(f"holds {len(members)} files, where one table was expected", "Unpack it first.", name)
-        return archive.read(members[0])
 
 
 def as_utf8(content: bytes, name: str, findings: Findings) -> bytes:
@@ -88,7 +80,7 @@ def _legacy_encoding(content: bytes, name: str) -> str:
     """Windows-1252 where accents stand among plain letters; a detector misjudges so little evidence."""
     from charset_normalizer import from_bytes
 
-    sample = b"\n".join([line for line in content.splitlines() if not line.isascii()][:2000])
+    sample = b"\n".join([line for line in content.splitlines() if not line.isascii()][:2000])[:200_000]
     runs_of_three = any(min(sample[i : i + 3]) > 127 for i in range(len(sample) - 2))
     if not runs_of_three and not set(sample) & set(b"\x81\x8d\x8f\x90\x9d"):
         return _WESTERN

@@ -27,7 +27,8 @@ class Capital:
     def need(self, progress: Progress) -> Floats:
         """An insurer's discount is the mean fall in its own illiquid bonds."""
         need = np.zeros(len(progress.loss))
-        need[self.insurers] = bounded_sales(self.sales, self.weights @ progress.price_fall, self.marked)
+        sales = bounded_sales(self.sales, self.weights @ progress.price_fall, self.marked)
+        need[self.insurers] = np.where(sales > 1e-12 * self.sales.held, sales, 0)  # less is rounding
         return need
 
 

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from macropru.core.arrays import Floats, ratio
+from macropru.core.arrays import Flags, Floats, ratio
 from macropru.margin.revaluation import Revaluation
 from macropru.stress.book import Book
 from macropru.stress.channels.needs import Kind, Progress
@@ -21,7 +21,7 @@ class MarginCalls:
 
 
 def margin_calls(
-    swaps: Revaluation, book: Book, after_haircut: Floats, bonds_accepted: bool
+    swaps: Revaluation, book: Book, after_haircut: Floats, bonds_accepted: Flags | bool
 ) -> tuple[MarginCalls, Book]:
     """Free eligible securities cover what they may. They are pledged pro rata, and can then not be sold."""
     worth = book.free @ after_haircut

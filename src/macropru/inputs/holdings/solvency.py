@@ -1,0 +1,193 @@
+"""Solvency II's list of assets, S.06.02: positions in one part and assets in the other, by cell code or label."""
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from macropru.core.errors import refuse
+from macropru.core.wording import count, listed, name_key, quoted, short_amount
+from macropru.inputs.class_rules import NO_CLASS, first_rule
+from macropru.inputs.holdings.columns import INSTITUTION, Layout
+from macropru.inputs.holdings.cusips import usable
+from macropru.inputs.reader.kinds import Coded, Day, Number, Term, Text
+from macropru.inputs.reader.schema import Column, Schema
+from macropru.inputs.reader.table import Table
+from macropru.inputs.references import reject_repeats
+
+TEMPLATE = re.compile(r"(?i)(?<![a-z0-9])SE?[._ -]?06[._ -]?02(?:[._ -]?\d\d){0,2}")
+_ID_LABELS = (
+    "asset id code and type of code",
+    '*natural key*|"mandatory"',
+    '*foreign key to S.06.02.01.02*|"mandatory"',
+)
+_ENTITY_LABELS = (
+    "entity",
+    "legal name of the undertaking",
+    "C0010",
+    "undertaking",
+    "lei",
+    "identification code of the undertaking",
+    "C0020",
+)
+_KEYS = (
+    replace(INSTITUTION, synonyms=(*INSTITUTION.synonyms, *_ENTITY_LABELS)),
+    Column("period", Day(), synonyms=("reference date", "reporting date", "reporting reference date")),
+    Column("asset_id_code", Text(verbatim=True), needed=True, synonyms=("C0040", *_ID_LABELS, "id code")),
+)
+_OF_ASSETS = (
+    Column("cic", Text(), synonyms=("C0290", "cic code")),
+    Column("name", Text(verbatim=True), synonyms=("C0190", "item title")),
+    Column("issuer_sector", Text(), synonyms=("C0230",)),
+    Column("credit_quality_step", Text(), synonyms=("C0340",)),
+    Column("duration", Number(), synonyms=("C0360",)),
+    Column("maturity", Term(), synonyms=("C0390", "maturity date")),
+)
+_LINKED = Coded(
+    {r"^2\b|neither|^no?\b|^false": False, r"^1\b|linked|^y(es)?\b|^true": True},
+    'Write 1 or "Unit-linked or index-linked", or 2 or "Neither unit-linked nor index-linked".',
+)
+_PLEDGED = Coded(
+    {
+        r"^[90]\b|not collateral|not pledged|^no?\b|^false": False,
+        r"^[1-4]\b|collateral|repo|^(c[prb]|r|y|yes|true)$": True,
+    },
+    'Write 1 to 4 for a pledged asset, or 9 or "Not collateral".',
+)
+_LINKED_LABELS = ("C0090", "asset held in unit linked and index linked contracts")
+POSITIONS = Schema(
+    "S.06.02 positions",
+    (
+        *_KEYS,
+        Column("total_solvency_ii_amount", Number(), needed=True, synonyms=("C0170", "total sii amount")),
+        Column("unit_linked", _LINKED, synonyms=_LINKED_LABELS),
+        Column("asset_pledged_as_collateral", _PLEDGED, synonyms=("C0100",)),
+        Column("class", Text()),
+        *_OF_ASSETS,
+    ),
+    summed="total_solvency_ii_amount",
+    exact=True,
+)
+ASSETS = Schema(
+    "S.06.02 assets", (*_KEYS, replace(_OF_ASSETS[0], needed=True, blank_ok=True), *_OF_ASSETS[1:]), exact=True
+)
+LABELS = Schema(
+    "S.06.02 labels", tuple(Column(name, Text(), needed=True) for name in ("table", "column", "label")), exact=True
+)
+_DESCRIBED = [column.name for column in _OF_ASSETS]
+_LONGEST_DURATION = 200
+
+
+def in_one_period(table: Table, as_of: dt.date | None) -> Table:
+    periods = table.rows["period"].drop_nulls().unique().sort().to_list()
+    if len(periods) > 1:
+        if as_of not in periods:
+            raise refuse(f"holds several periods: {listed([*map(str, periods)])}", "Pick one with --as-of.", table.name)
+        table.note(f"only the rows of {as_of} were read, of {count(len(periods), 'period')}.")
+        table, periods = replace(table, rows=table.rows.filter(period=as_of)), [as_of]
+    table.findings.dates |= dict.fromkeys([table.name], *periods) if periods else {}
+    return table
+
+
+def _keyed(table: Table, owner: str | None) -> pl.DataFrame:
+    names = table.rows["institution"].fill_null(owner or "")
+    keys = names.replace({name: name_key(name) for name in names.unique()})
+    return table.rows.with_columns(
+        holder=keys, code=pl.col("asset_id_code").str.to_uppercase().str.replace(r"^ISIN\s*/\s*", "")
+    )
+
+
+def joined(positions: Table, owner: str | None, assets: Sequence[tuple[Table, str | None]]) -> Table:
+    """Each position with its asset's details: from its own entity's rows, or else from any that has the same code."""
+    rows = _keyed(positions, owner)
+    if assets:
+        details = pl.concat(_keyed(*own).select("holder", "code", *_DESCRIBED, found=True) for own in assets)
+        shared = details.filter(
+            ~pl.col("code").str.starts_with("CAU/") | (pl.col("holder") == "") | (rows["holder"] == "").all()
+        )
+        own, any_ones = (
+            rows.select(keys).join(table.unique(keys, keep="first"), on=keys, how="left", maintain_order="left")
+            for table, keys in ((details, ["holder", "code"]), (shared.drop("holder"), ["code"]))
+        )
+        rows = rows.with_columns(
+            pl.coalesce(name, pl.when(own["found"]).then(own[name]).otherwise(any_ones[name])) for name in _DESCRIBED
+        )
+    elif "cic" not in positions.labels:
+        positions.note(
+            "its second part, S.06.02.01.02, is missing, so no asset has a class or duration. Put it beside this one.",
+            warn=True,
+        )
+    return replace(positions, rows=rows)
+
+
+def check_assets(table: Table, owner: str | None) -> None:
+    rows = _keyed(table, owner)
+    distinct = rows.select(pl.struct("holder", "code", *_DESCRIBED).is_first_distinct()).to_series()
+    reject_repeats(table, "asset_id_code", (rows["holder"] + " " + rows["code"]).set(~distinct, None))
+
+
+# A CIC is a country of listing, a category and a sub-category.
+_KIND = pl.col("cic").str.to_uppercase().str.extract(r"^(?:[A-Z]{2})?([0-9A-F][0-9])(?:$|[\s-])")
+_CATEGORY = _KIND.str.head(1)
+_RULE = first_rule(
+    {
+        "cic-cash": _KIND.is_in(["71", "72", "73"]),
+        "cic-equity": _CATEGORY == "3",
+        "cic-fund": _CATEGORY == "4",
+        "cic-structured": _CATEGORY.is_in(["5", "6"]),
+        "cic-high-yield": (_CATEGORY == "2")
+        & pl.col("credit_quality_step").str.contains(r"(?i)^(\D*step\s*|cqs\s*)?[456]\b"),
+        "cic-municipal": _KIND.is_in(["13", "14"]),
+        "cic-government": _CATEGORY == "1",
+        "cic-financial": (_CATEGORY == "2") & pl.col("issuer_sector").str.contains(r"^(K\s*(-|$)|[KL]?\.?\s*6[456])"),
+        "cic-corporate": _CATEGORY == "2",
+        "cic-mortgage": _KIND == "84",
+        "cic-loan": _CATEGORY == "8",
+        "cic-other": _CATEGORY.is_in(["7", "9", "0"]),
+    },
+    otherwise=NO_CLASS,
+)
+_FUNDS_WITHOUT_BONDS = ["41", "43", "45", "47"]  # of shares, money, property and private equity
+
+
+def _describe(table: Table) -> pl.DataFrame:
+    value, code = pl.col("total_solvency_ii_amount"), pl.col("asset_id_code")
+    implausible = pl.col("duration").abs() > _LONGEST_DURATION
+    rows = table.rows.with_columns(
+        value=value,
+        set_aside=pl.when("unit_linked")
+        .then(pl.lit("unit-linked assets"))
+        .when(_CATEGORY >= "A")
+        .then(pl.lit("derivatives"))
+        .when(value < 0)
+        .then(pl.lit("negative amounts")),
+        pledged=pl.when("asset_pledged_as_collateral").then(value),
+        rule=_RULE,
+        # A code that an undertaking made up means nothing at another.
+        identifier=pl.when(code.str.contains("(?i)^CAU/"))
+        .then(pl.col("holder") + ":" + code)
+        .otherwise(code.str.replace(r"(?i)^(ISIN|CUSIP)\s*/\s*", "")),
+    )
+    doubts = {
+        "no row in the list of assets, or no CIC, and so no class": pl.col("cic").is_null() & pl.col("class").is_null(),
+        "a CIC that is not one, and so no class": pl.col("cic").is_not_null() & _KIND.is_null(),
+        f"a duration above {_LONGEST_DURATION} years, which was not used": implausible,
+    }
+    for text, condition in doubts.items():
+        if (some := rows.filter(condition)).height:
+            amount, examples = (
+                short_amount(float(some["value"].sum())),
+                listed([*map(quoted, some["asset_id_code"].drop_nulls().head(3))]),
+            )
+            table.note(f"{count(some.height, 'position')} of {amount}, such as {examples}, had {text}.", warn=True)
+    if "unit_linked" not in table.labels:
+        table.note(
+            "with no column C0090, all assets were taken to be the insurer's own, and none unit-linked.", warn=True
+        )
+    duration = pl.coalesce(pl.when(~implausible).then("duration"), pl.when(_KIND.is_in(_FUNDS_WITHOUT_BONDS)).then(0.0))
+    return rows.with_columns(identifier=usable(rows["identifier"]), duration=duration, coupon=pl.lit(None, pl.Float64))
+
+
+SOLVENCY = Layout(POSITIONS, _describe)

@@ -1,0 +1,48 @@
+"""What can be settled only once every holdings file is read."""
+
+import polars as pl
+
+from macropru.core.money import Money
+from macropru.core.wording import count, listed, warning
+from macropru.inputs.reader.findings import Findings
+from macropru.inputs.system_settings import SystemSettings
+
+_SAME_PERIOD = 45  # days
+_EXPECTED = ("unit-linked assets", "derivatives")
+
+
+def without_set_aside(
+    lots: pl.DataFrame, institutions: pl.DataFrame, money: Money, findings: Findings
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The holdings, and the totals of the rows that are none."""
+    what = lots.get_column("set_aside", default=pl.repeat(None, lots.height, dtype=pl.String, eager=True)).alias("what")
+    aside = lots.select("institution_id", what, "value").drop_nulls("what")
+    totals = aside.group_by("institution_id", "what", maintain_order=True).agg(
+        positions=pl.len(), value=pl.sum("value")
+    )
+    for (kind,), own in aside.group_by("what", maintain_order=True):
+        holders = listed(institutions["institution"].gather(own["institution_id"].unique().sort()).to_list(), 3)
+        text = (
+            f"{count(own.height, 'row')} of {kind} ({money.short(float(own['value'].sum()))}) of {holders} apart "
+            "from the holdings."
+        )
+        findings.notes.append(f"Kept {text}" if kind in _EXPECTED else warning(f"kept {text}"))
+    names = institutions["institution"].gather(totals["institution_id"])
+    held = lots.filter(what.is_null()).drop("set_aside") if "set_aside" in lots else lots
+    return held, totals.select(names, pl.exclude("institution_id"))
+
+
+def with_date_of_files(settings: SystemSettings, findings: Findings) -> SystemSettings:
+    """With no as_of, the latest date that a file gives for itself serves."""
+    if not findings.dates:
+        return settings
+    as_of = settings.as_of or max(findings.dates.values())
+    if settings.as_of is None:
+        findings.notes.append(
+            f"No as_of was given, so the holdings are dated {as_of}, as the latest of their files says."
+        )
+    if others := [
+        f"{file} is of {date}" for file, date in findings.dates.items() if abs((date - as_of).days) > _SAME_PERIOD
+    ]:
+        findings.notes.append(warning(f"the system is dated {as_of}, but {listed(others, 4)}."))
+    return settings.model_copy(update={"as_of": as_of})

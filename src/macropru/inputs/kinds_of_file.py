@@ -1,0 +1,44 @@
+"""What a lone file is, going by its columns."""
+
+from pathlib import Path
+
+from macropru.core.errors import InputError
+from macropru.core.wording import name_key
+from macropru.inputs.holdings import files as holdings
+from macropru.inputs.institutions import HISTORY, INSTITUTIONS
+from macropru.inputs.market.read import is_market_data
+from macropru.inputs.markets import MARKETS
+from macropru.inputs.prices.groups import CAPS, GROUPS
+from macropru.inputs.prices.layouts import looks_like_prices
+from macropru.inputs.reader.cells import Spelling
+from macropru.inputs.reader.findings import Findings
+from macropru.inputs.reader.header import fits
+from macropru.inputs.reader.sources import table_stem
+from macropru.inputs.securities import SECURITIES
+from macropru.inputs.swaps import SWAPS
+
+HOLDINGS, PRICES, MARKET_DATA = "holdings", "prices", "market data"
+SMALL_TABLES = {schema.name: schema for schema in (SWAPS, HISTORY, INSTITUTIONS, GROUPS, CAPS, SECURITIES, MARKETS)}
+
+
+def kind_of(path: Path, spelling: Spelling) -> str:
+    """A small table's name, or one of the three above. What fits nothing is holdings, whose reader says why."""
+    if name_key(path.resolve().parent.name) == HOLDINGS:
+        return HOLDINGS
+    if (stem := name_key(table_stem(path))) in (*SMALL_TABLES, HOLDINGS, PRICES):
+        return stem
+    if is_market_data(path):
+        return MARKET_DATA
+    try:
+        sheets = holdings.holdings_sheets(path, path.name, Findings())
+    except InputError:
+        return HOLDINGS
+    sheet = sheets[0]
+    if any(fits(sheet, schema, spelling.renames) for schema in holdings.SCHEMAS):
+        return HOLDINGS
+    for name in (SWAPS.name, HISTORY.name, INSTITUTIONS.name):
+        if fits(sheet, SMALL_TABLES[name], spelling.renames):
+            return name
+    if looks_like_prices(sheet, spelling):
+        return PRICES
+    return next((own.name for own in (GROUPS, CAPS) if fits(sheet, own, spelling.renames)), HOLDINGS)

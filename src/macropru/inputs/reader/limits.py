@@ -1,0 +1,44 @@
+"""The most that a file may hold. Each is far above real files, and is checked before the memory is taken."""
+
+from macropru.core.errors import InputError, refuse
+
+FILE_BYTES = 8 * 2**30
+SETTINGS_BYTES = 2**20
+XML_BYTES, XML_DEPTH = 2**30, 50
+COLUMNS = 20_000
+# A file may always unpack to the first of each pair, and beyond that to so many times its own bytes.
+_UNPACKED_BYTES, _UNPACKED_MULTIPLE = 64 * 2**20, 200
+_CELLS, _CELLS_A_BYTE = 20_000_000, 100
+
+
+def too_large(
+    name: str, what: str, limit: str, mend: str = "Split it, or check that it is the right file."
+) -> InputError:
+    return refuse(f"{what}, over the limit of {limit}", mend, name)
+
+
+def check_size(name: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise too_large(name, f"has {size:,} bytes", f"{limit:,}")
+
+
+def unpacked_limit(packed: int) -> int:
+    return min(max(_UNPACKED_BYTES, _UNPACKED_MULTIPLE * packed), FILE_BYTES)
+
+
+def too_large_unpacked(name: str, packed: int) -> InputError:
+    limit = f"{unpacked_limit(packed):,} bytes for a file of {packed:,}"
+    return too_large(
+        name, "unpacks to a far larger size than a table would", limit, "If it is one, unpack it or save it as CSV."
+    )
+
+
+def check_shape(name: str, rows: int, columns: int, size: int, packed: bool = False) -> None:
+    """A few stray cells far out can make a small file a vast grid."""
+    if columns > COLUMNS:
+        raise too_large(
+            name, f"has {columns:,} columns", f"{COLUMNS:,}", "Check its separator, or give a row for each figure."
+        )
+    if rows * columns > (limit := max(_CELLS, (_CELLS_A_BYTE if packed else 2) * size)):
+        mend = "Delete stray cells far below or to the right of the table, or split it."
+        raise too_large(name, f"spans {rows:,} rows of {columns:,} columns", f"{limit:,} cells for its size", mend)
