@@ -67,3 +67,17 @@ def test_several_currencies_need_the_setting_that_settles_them(tmp_path, run):
 def test_check_knows_a_file_by_its_columns_and_says_how_it_read_them(tmp_path, text, words):
     (tmp_path / "export.csv").write_text(text)
     assert words in " ".join(check(tmp_path / "export.csv").files.iloc[0].astype(str))
+
+
+def test_a_total_is_left_out_of_a_table_of_rates_but_a_symbol_of_that_name_stays(tmp_path):
+    (tmp_path / "markets.csv").write_text("class,price_impact\ngovernment,5\ncorporate,7\nTotal,12\n")
+    (tmp_path / "caps.csv").write_text("symbol,cap\nA,5\nB,7\nTOTAL,11\n")
+    assert (
+        "Total" not in set(check(tmp_path / "markets.csv").markets["class"])
+        and len(check(tmp_path / "caps.csv").caps) == 3
+    )
+
+
+def test_one_stray_byte_does_not_spoil_the_other_accents(tmp_path):
+    (tmp_path / "holdings.csv").write_bytes("institution,asset,value\nSociété,X,1\n".encode() + b"Zo\xeb,Y,1\n")
+    assert check(tmp_path / "holdings.csv").totals["institution"].tolist() == ["Société", "Zoë"]

@@ -59,6 +59,7 @@ FORMS = {
         "holdings/1.csv": two_header_rows(POSITIONS),
         "holdings/2.csv": headed(ASSETS, lambda c: f"{LABELS[c]} ({c})"),
     },
+    "with no-break spaces": {"holdings/1.csv": POSITIONS.replace(" ", "\xa0"), "holdings/2.csv": ASSETS},
     "in a workbook": {"holdings.xlsx": workbook(positions=POSITIONS, assets=ASSETS)},
     "already joined": {"holdings.csv": one_table()},
 }

@@ -41,6 +41,8 @@ LAYOUTS = {
     "no header, semicolons": lines("{t:%Y%m%d %H%M%S},{bar},100").replace(",", ";").replace(".", ","),
     "no header, Unix": lines("{unix}000,{bar}"),
     "no header, closes": lines("{t:%Y-%m-%d %H:%M},{c}"),
+    "no header, title and total": "Export\n\n" + lines("{t:%Y-%m-%d %H:%M:%S},{bar},100") + "Total,,,,,39000\n",
+    "yfinance under a title": lines("{u},{c},{o}", "Export\n\nPrice,Close,Open\nTicker,MET,MET\n\nDatetime,,\n"),
     "milliseconds": lines("{ms},{whole},100"),
     "times only": lines("{t:%H:%M},{bar}", "time,open,high,low,close\n"),
     "letters": lines("{unix}000,{bar},1", "t,o,h,l,c,v\n"),

@@ -38,9 +38,9 @@ _SCHEMA = Schema(
 )
 
 _TITLE_ROWS = 12
-_KIND = pl.col("asset_class").str.to_lowercase()
-_SECTOR = pl.col("sector").fill_null("").str.to_lowercase()
-_AT_HOME = pl.col("location").fill_null("United States").str.to_lowercase() == "united states"
+_KIND = pl.col("asset_class").str.to_lowercase().str.replace_all(r"\s+", " ")
+_SECTOR = pl.col("sector").fill_null("").str.to_lowercase().str.replace_all(r"\s+", " ")
+_AT_HOME = pl.col("location").fill_null("United States").str.contains(r"(?i)^united\s+states$")
 _IS_BOND = _KIND == "fixed income"
 _IS_EQUITY = _KIND == "equity"
 

@@ -51,7 +51,7 @@ _LINKED = Coded(
 )
 _PLEDGED = Coded(
     {
-        r"^[90]\b|not collateral|not pledged|^no?\b|^false": False,
+        r"^[90]\b|^no(t|ne)?\b|^false": False,
         r"^[1-4]\b|collateral|repo|^(c[prb]|r|y|yes|true)$": True,
     },
     'Write 1 to 4 for a pledged asset, or 9 or "Not collateral".',

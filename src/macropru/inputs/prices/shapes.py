@@ -17,7 +17,7 @@ from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.schema import header_key
 from macropru.inputs.reader.sheet import Sheet
 
-_SAMPLE, _ENOUGH_BARS = 2_000, 30
+_TOP, _SAMPLE, _ENOUGH_BARS = 20, 2_000, 30
 _CLOCK = r"^\d{1,2}:\d\d"
 _LEAN_SCALE = 10_000
 _BAR = ("open", "high", "low", "close")
@@ -36,19 +36,36 @@ def _numbers(cells: pl.Series) -> pl.Series:
     return cells.str.strip_chars().str.replace(",", ".").cast(pl.Float64, strict=False)
 
 
-def has_no_header(sheet: Sheet) -> bool:
-    """Whether its first full row is data: a date or a count, and after it hardly any words."""
-    rows = (row for row in sheet.cells.head(20).iter_rows() if sum(map(bool, row)) > 1)
-    if sheet.header is not None or (first := next(rows, None)) is None:
-        return False
-    cells = pl.Series([cell for cell in first if cell], dtype=pl.String)
-    figures = _numbers(cells).is_not_null() | cells.str.contains(_CLOCK) | pl.Series([*map(_is_moment, cells)])
+def _is_data(row: tuple[str | None, ...]) -> bool:
+    """A date or a count, and after it hardly any words."""
+    cells = pl.Series([cell for cell in row if cell], dtype=pl.String)
+    figures = (
+        _numbers(cells).is_not_null()
+        | cells.str.contains(_CLOCK)
+        | pl.Series([*map(_is_moment, cells)], dtype=pl.Boolean)
+    )
     return bool(figures[:2].any() and figures.sum() >= max(2, len(cells) - 2) and _numbers(cells).count())
+
+
+def _first_full_row(sheet: Sheet) -> int:
+    """Titles above a table are narrower than it."""
+    widths = [sum(bool(cell and cell.strip()) for cell in row) for row in sheet.cells.head(_TOP).iter_rows()]
+    return next((place for place, width in enumerate(widths) if width > 1 and width > max(widths) / 2), 0)
+
+
+def _blank_above(cells: pl.DataFrame, row: int) -> pl.DataFrame:
+    """So that the rows below keep their numbers."""
+    return cells.select(pl.when(pl.int_range(pl.len()) >= row).then(pl.all())) if row else cells
+
+
+def has_no_header(sheet: Sheet) -> bool:
+    return sheet.header is None and sheet.cells.height > 0 and _is_data(sheet.cells.row(_first_full_row(sheet)))
 
 
 def with_a_header(sheet: Sheet, columns: Sequence[str], date: dt.date | None, findings: Findings) -> Sheet:
     """The caller's `columns`, else those that the cells show. `date` serves a file that has only times of day."""
-    cells, sample = sheet.cells, sheet.cells.head(_SAMPLE).filter(pl.any_horizontal(pl.all().is_not_null()))
+    cells = _blank_above(sheet.cells, _first_full_row(sheet))
+    sample = cells.head(_SAMPLE).filter(pl.sum_horizontal(pl.all().is_not_null()) > 1)
     if columns:
         if len(columns) > cells.width:
             raise refuse(
@@ -164,18 +181,27 @@ def by_ticker(sheet: Sheet) -> dict[str, Sheet]:
     """yfinance's download has a row of fields and a row of tickers, in either order, and then the index's name."""
     if sheet.header is not None or sheet.cells.height < 3:
         return {}
-    top = [[(cell or "").strip() for cell in row] for row in sheet.cells.head(3).iter_rows()]
-    for fields, tickers in (top[:2], top[1::-1]):
-        if "close" in map(header_key, fields[1:]) and header_key(tickers[0]) in ("ticker", "symbol", "symbols", ""):
-            if not all(re.search(r"[A-Za-z]", own) for own in tickers[1:] if own) or not any(tickers[1:]):
+    rows = {
+        place: [(cell or "").strip() for cell in row] for place, row in enumerate(sheet.cells.head(_TOP).iter_rows())
+    }
+    top = [(place, row) for place, row in rows.items() if any(row)]
+    for (_, first), (_, second), (place, third) in zip(top, top[1:], top[2:], strict=False):
+        for fields, tickers in ((first, second), (second, first)):
+            names = [own for own in tickers[1:] if own]
+            if "close" not in map(header_key, fields[1:]) or header_key(tickers[0]) not in (
+                "ticker",
+                "symbol",
+                "symbols",
+                "",
+            ):
                 continue
-            blanked = pl.int_range(pl.len()) >= (2 if any(top[2][1:]) else 3)
-            cells = sheet.cells.select(pl.when(blanked).then(pl.all()))
-            places = {name: [p for p, own in enumerate(tickers) if p and own == name] for name in tickers[1:] if name}
-            return {
-                name: replace(sheet, cells=cells[:, [0, *own]], header=("time", *(fields[p] for p in own)))
-                for name, own in places.items()
-            }
+            if (tickers[0] or not fields[0]) and not any(re.fullmatch(r"[\d.,]+", own) for own in names):
+                cells = _blank_above(sheet.cells, place + (not any(third[1:])))
+                places = {name: [p for p, own in enumerate(tickers) if p and own == name] for name in names}
+                return {
+                    name: replace(sheet, cells=cells[:, [0, *own]], header=("time", *(fields[p] for p in own)))
+                    for name, own in places.items()
+                }
     return {}
 
 

@@ -95,6 +95,10 @@ class Ratio:
         return parsed
 
 
+def _words(cells: pl.Series) -> pl.Series:
+    return without_nothing(cells).str.to_lowercase().str.replace_all(r"\s+", " ")
+
+
 @dataclass(frozen=True)
 class Choice:
     """One of a few words, in any case."""
@@ -104,7 +108,7 @@ class Choice:
     numeric = False
 
     def parse(self, cells: pl.Series, context: Context) -> Parsed:
-        words = without_nothing(cells).str.to_lowercase()
+        words = _words(cells)
         values = words.replace_strict(self.meanings, default=None)
         return Parsed(values, [Fault(values.is_null() & words.is_not_null(), "is not understood", self.mend)])
 
@@ -118,7 +122,7 @@ class Coded:
     numeric = False
 
     def parse(self, cells: pl.Series, context: Context) -> Parsed:
-        words = without_nothing(Text().parse(cells, context).values).str.to_lowercase()
+        words = _words(Text().parse(cells, context).values)
         met = (pl.when(words.str.contains(pattern)).then(meaning) for pattern, meaning in self.patterns.items())
         values = pl.select(pl.coalesce(met)).to_series()
         return Parsed(values, [Fault(values.is_null() & words.is_not_null(), "is not understood", self.mend)])

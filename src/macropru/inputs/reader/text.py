@@ -2,6 +2,7 @@
 
 import codecs
 import hashlib
+import re
 from pathlib import Path
 
 from macropru.core.errors import refuse
@@ -16,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY = re.compile("[\udc80-\udcff]")
 _WESTERN = "Windows-1252"
 _SAVE_AS_UTF8 = 'Save it again as UTF-8 (in Excel, "CSV UTF-8").'
 
@@ -46,7 +48,12 @@ def as_utf8(content: bytes, name: str, findings: Findings) -> bytes:
         content = content.removeprefix(codecs.BOM_UTF8)
         if b"\0" in content.rstrip(b"\0"):
             raise refuse("is not text", "Give a CSV, Excel or Parquet file.", name)
-        if not _is_utf8(content):
+        if not _is_utf8(content) and (mended := _with_stray_bytes_mended(content)):
+            content = mended
+            findings.notes.append(
+                warning(f"{name} is UTF-8 but for a few bytes, read as {_WESTERN}. Check its accented names.")
+            )
+        elif not _is_utf8(content):
             encoding = _legacy_encoding(content, name)
             note = f"{name} is not UTF-8 and was read as {encoding}. Check its accented names."
             findings.notes.append(note if encoding == _WESTERN else warning(note))
@@ -74,6 +81,14 @@ def _is_utf8(content: bytes) -> bool:
         return content.isascii() or bool(content.decode())
     except UnicodeDecodeError:
         return False
+
+
+def _with_stray_bytes_mended(content: bytes) -> bytes | None:
+    """Text pasted from a Windows file into a UTF-8 one. Another code page seldom makes whole UTF-8 letters by chance."""
+    text = content.decode(errors="surrogateescape")
+    if len(_STRAY.findall(text)) > len(re.findall("[\u00a0-\u017f]", text)):
+        return None
+    return _STRAY.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode(_WESTERN, "replace"), text).encode()
 
 
 def _legacy_encoding(content: bytes, name: str) -> str:

@@ -24,8 +24,11 @@ def without_totals(
 ) -> pl.DataFrame:
     place = header.places.get(header.schema.summed)
     texts = [name for name, dtype in rows.schema.items() if dtype == pl.String]
-    if place is None or not texts:
+    if not texts or rows.is_empty():
         return rows
+    if place is None:
+        is_last = pl.int_range(rows.height, eager=True) == rows.height - 1
+        return leave_out(rows, is_last & _ends_in_a_total(rows, texts, context), "a total", sheet, findings)
     labelled = rows.select(pl.any_horizontal(pl.col(texts).str.contains(_WITH_THE_WORD)).fill_null(False)).to_series()
     if not labelled.any():
         return rows
@@ -49,6 +52,17 @@ def without_totals(
         text = f"row {row_ranges(doubtful, 10)} looks like a total but is not the sum of the rows above, and was kept."
         findings.notes.append(warning(f"{sheet.name}: {text} If it is a total, delete it."))
     return leave_out(rows, surely | adds_up, "a total", sheet, findings)
+
+
+def _ends_in_a_total(rows: pl.DataFrame, texts: list[str], context: Context) -> bool:
+    """In a table of no amounts: the word alone, once, in a column of dates or beside some column's sum."""
+    label = next((name for name in texts if rows[name][-1:].str.contains(_ONLY_THE_WORD).any()), None)
+    if label is None or rows.height < 3 or (rows[label] == rows[label][-1]).sum() > 1:
+        return False
+    if rows[label][:-1].str.contains(r"^\d.{5}").all():
+        return True
+    columns = (read_numbers(rows[name], context).values for name in rows.columns if name not in (ROW, label))
+    return any(own[-1] and abs(own[-1] - own[:-1].sum()) <= _ROUNDING * abs(own[-1]) for own in columns)
 
 
 def _adding_up(amounts: Floats, labelled: Flags, surely: Flags, sparse: Flags) -> Flags:
