@@ -84,7 +84,7 @@ def _is_utf8(content: bytes) -> bool:
 
 
 def _with_stray_bytes_mended(content: bytes) -> bytes | None:
-    """Text pasted from a Windows file into a UTF-8 one. Another code page seldom makes whole UTF-8 letters by chance."""
+    """Text pasted from a Windows file into a UTF-8 one. Other code pages seldom make whole UTF-8 letters."""
     text = content.decode(errors="surrogateescape")
     if len(_STRAY.findall(text)) > len(re.findall("[\u00a0-\u017f]", text)):
         return None
