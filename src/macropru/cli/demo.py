@@ -12,15 +12,15 @@ def demo(context: typer.Context, out: Out = Path("macropru-demo")) -> None:
     Example:
       macropru demo --out demo/
     """
-    import macropru as mp
-    from macropru.core.prices import SAMPLE_MARKET, SAMPLE_TREASURY
-    from macropru.report.layouts import page_of
-    from macropru.report.save import save_together
-    from macropru.report.terminal import show
-    from macropru.sample.swap_users import PAPER_ASSUMPTIONS
-    from macropru.sample.tables import DEMO_RISK_BUDGET
-
     with working(context, "Running the sample"):
+        import macropru as mp
+        from macropru.core.prices import SAMPLE_MARKET, SAMPLE_TREASURY
+        from macropru.report.layouts import page_of
+        from macropru.report.save import save_together
+        from macropru.report.terminal import show
+        from macropru.sample.swap_users import PAPER_ASSUMPTIONS
+        from macropru.sample.tables import DEMO_RISK_BUDGET
+
         results = {
             "stress": mp.stress_test(
                 mp.sample_system(), mp.read_scenario("rates-and-stocks"), risk_budget=DEMO_RISK_BUDGET, reverse=True

@@ -42,12 +42,15 @@ def gamma(
     min_coverage: Annotated[str | None, option("SHARE", "The share of its bars that a day needs (50%).")] = None,
     window: Annotated[int | None, option("DAYS", "Trading days to smooth over (42).")] = None,
     rolling_window: Annotated[int | None, option("DAYS", "Daily returns in a rolling regression (504).")] = None,
+    comparisons: Annotated[bool, typer.Option(help="Estimate rolling and DCC gamma too.")] = True,
     market_data: Annotated[Path | None, option("DIR", "Term premium, spreads and FOMC dates, for the drivers.")] = None,
     significance: Annotated[str | None, option("KIND", "What the drivers explain: paper, daily or mean.")] = None,
     seed: Annotated[int | None, option("N", "Of the FOMC test's draws (1).")] = None,
     decimal: Decimal = None,
     date_order: DateOrder = None,
     map: options.Map = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     out: Out = Path("macropru-gamma"),
 ) -> None:
     """Measure each day's interest-rate risk from prices, and write its report.
@@ -56,13 +59,13 @@ def gamma(
     Example:
       macropru gamma stocks/ ZN.csv --market SPY --treasury ZN --tz ZN=UTC --out out/
     """
-    import macropru as mp
-    from macropru.report.layouts import page_of
-    from macropru.report.terminal import show
-
     with working(context, "Estimating gamma"):
+        import macropru as mp
+        from macropru.report.layouts import page_of
+        from macropru.report.terminal import show
+
         spelling, sources = options.spelling_from(context.params), [_with_its_symbol(path) for path in prices]
-        settings = options.price_settings_from(context.params) | spelling
+        settings = options.price_settings_from(context.params) | spelling | options.running_from(context.params)
         read = mp.read_prices(*sources, start=start, end=end, groups=groups, caps=caps, **settings)
         conditions = None if market_data is None else mp.read_market_data(market_data, **spelling)
         result = mp.realized_gamma(
@@ -79,9 +82,11 @@ def gamma(
             min_coverage=min_coverage,
             window=window,
             rolling_window=rolling_window,
+            comparisons=comparisons,
             market_data=conditions,
             significance=significance,
             seed=seed,
+            **options.running_from(context.params),
         )
         report = mp.save(result, out)
     show(page_of(result))

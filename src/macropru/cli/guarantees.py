@@ -54,11 +54,11 @@ def guarantees(
     Example:
       macropru guarantees insurers/ --scenario 2008 --marked 25% --out out/
     """
-    import macropru as mp
-    from macropru.report.layouts import page_of
-    from macropru.report.terminal import show
-
     with working(context, "Running the guarantee model"):
+        import macropru as mp
+        from macropru.report.layouts import page_of
+        from macropru.report.terminal import show
+
         shock = scenario_from(context.params)
         result = mp.guarantee_stress(
             mp.read_system(system, **options.system_settings_from(context.params)),

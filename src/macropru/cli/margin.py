@@ -34,6 +34,8 @@ def margin(
     date_order: DateOrder = None,
     map: options.Map = None,
     fx: options.Fx = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     out: Out = Path("macropru-margin"),
 ) -> None:
     """Work out a swap book's margin, today and over ten years, and write its report.
@@ -42,11 +44,11 @@ def margin(
     Example:
       macropru margin insurers/ --market-data market/ --paths 10000 --out out/
     """
-    import macropru as mp
-    from macropru.report.layouts import page_of
-    from macropru.report.terminal import show
-
     with working(context, "Projecting margin"):
+        import macropru as mp
+        from macropru.report.layouts import page_of
+        from macropru.report.terminal import show
+
         swaps = mp.read_system(system, **options.system_settings_from(context.params))
         result = mp.project_margin(
             swaps,
@@ -65,6 +67,7 @@ def margin(
             short_rate_cap=short_rate_cap,
             explain=explain,
             seed=seed,
+            **options.running_from(context.params),
         )
         report = mp.save(result, out)
     show(page_of(result))

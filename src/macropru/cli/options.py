@@ -1,5 +1,6 @@
 """Flags that several commands share."""
 
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,6 +16,8 @@ from macropru.core.wording import quoted
 if TYPE_CHECKING:
     from macropru.core import market_data
     from macropru.core.scenario import Scenario
+
+INTERRUPTED = 130
 
 
 def option(metavar: str, explanation: str) -> Any:
@@ -33,6 +36,9 @@ Map = Annotated[
 Fx = Annotated[
     list[str] | None, option("CODE=RATE", "The worth of one unit of another currency, like USD=0.92; or converted.")
 ]
+
+Workers = Annotated[int | None, option("N", "How many cores to use (all).")]
+Scheduler = Annotated[str | None, option("ADDRESS", "Run on the Dask cluster there, like tcp://HOST:8786.")]
 
 Tz = Annotated[list[str] | None, option("[SYMBOL=]ZONE", "Of times that carry none. Repeatable.")]
 Stamp = Annotated[list[str] | None, option("[SYMBOL=]END", "start or end: what a bar's time marks.")]
@@ -156,16 +162,32 @@ def by_symbol(key: str, flags: list[str] | None) -> dict[str, str] | None:
     return table or None
 
 
+def running_from(flags: dict[str, Any]) -> dict[str, Any]:
+    return {key: flags[key] for key in ("workers", "scheduler")}
+
+
 @contextmanager
 def working(context: typer.Context, doing: str) -> Iterator[None]:
-    """Show that work goes on, on a terminal only, and name a refused setting by its flag."""
+    """Show progress, on a terminal only, and name a refused setting by its flag."""
     from rich.console import Console
 
+    from macropru.core.running import reporting_to
+
+    if (context.params.get("workers") or 0) > 0:  # Polars reads this once, as it loads
+        os.environ["POLARS_MAX_THREADS"] = str(min(context.params["workers"], os.cpu_count() or 1))
     console = Console(stderr=True)
     console.quiet = not console.is_terminal
     flags = {key: "--" + key.replace("_", "-") for key, value in context.params.items() if value not in (None, ())}
     try:
-        with console.status(doing):
-            yield
+        with console.status(doing) as status:
+
+            def show(step: str, done: int, chunks: int) -> None:
+                status.update(f"{step}: {done / chunks:.0%}" if done < chunks else doing)
+
+            with reporting_to(show):
+                yield
     except InputError as error:
         raise InputError(*(replace(p, source=flags.get(p.source, p.source)) for p in error.problems)) from None
+    except KeyboardInterrupt:
+        typer.echo("Stopped. Earlier results are as they were.", err=True)
+        raise typer.Exit(INTERRUPTED) from None

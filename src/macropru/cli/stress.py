@@ -63,6 +63,8 @@ def stress(
     date_order: DateOrder = None,
     map: options.Map = None,
     fx: options.Fx = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     out: Out = Path("macropru-stress"),
 ) -> None:
     """Shock a system, run the fire-sale cascade through every channel that has data, and write its report.
@@ -73,11 +75,11 @@ def stress(
     Example:
       macropru stress insurers/ --rates 200bp --surrenders 10% --reverse --out out/
     """
-    import macropru as mp
-    from macropru.report.layouts import page_of
-    from macropru.report.terminal import show
-
     with working(context, "Running the stress test"):
+        import macropru as mp
+        from macropru.report.layouts import page_of
+        from macropru.report.terminal import show
+
         shock = scenario_from(context.params)
         read = mp.read_system(system, **options.system_settings_from(context.params))
         needs_curves = read.tables.swaps.height or (shock and shock.replay) or market_data

@@ -1,23 +1,28 @@
 """Prices by symbol, with their zones and stamps settled."""
 
+import datetime as dt
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 import polars as pl
 
-from macropru.core.arrays import Floats, Ids
 from macropru.core.errors import Problem
-from macropru.core.sessions import DAY, MINUTE, SECOND, Sessions
+from macropru.core.series import Series, Stored
+from macropru.core.sessions import DAY, Sessions
 from macropru.core.wording import count, listed, name_key, quoted, suggest
 
 FROM_FILE, FROM_SETTING, FROM_VENDOR, ASSUMED, INFERRED = "file", "setting", "vendor", "assumed", "inferred"
 SAMPLE_MARKET, SAMPLE_TREASURY = "SIM-MARKET", "SIM-TREASURY"
 _SYMBOLS_LISTED = 200
+_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 
 
+@lru_cache(maxsize=2**16)
 def symbol_key(symbol: str) -> str:
     """BRK.B, brk-b and Stooq's BRK-B.US are one symbol, as are ^GSPC and GSPC, and USB10Y_USD and USB10Y."""
     return re.sub(r"\.us$|[.^]", "", name_key(re.sub(r"(?i)(?<=[a-z0-9]{4})_usd$", "", symbol))) or symbol
@@ -29,44 +34,11 @@ def unknown_symbol(symbol: str, known: Iterable[str], source: str) -> Problem:
     return Problem(f"{quoted(symbol)} is not among the prices", mend, source)
 
 
-@dataclass(frozen=True, eq=False)
-class Series:
-    """One symbol's prices, in order and one to a time.
-
-    time   when `close` held: a bar's end or a trade's time, as in `Sessions`; midnight for a daily price
-    open   each bar's first price, NaN where it is not given; None if none is
-    bar    a bar's length: zero for trades, and `DAY` for daily prices
-    unit   "%" or "bp", if the file gave one
-    """
-
-    symbol: str
-    time: Ids
-    close: Floats
-    open: Floats | None
-    bar: int
-    files: tuple[str, ...] = ()
-    unit: str = ""
-    adjusted: bool = False  # for splits and dividends
-    zone: str = ""
-    zone_from: str = ""
-    stamp: str = ""
-    stamp_from: str = ""
-    blank: int = 0
-    unsorted: int = 0
-    duplicates: int = 0
-
-    @property
-    def frequency(self) -> str:
-        if self.bar in (0, DAY):
-            return "daily" if self.bar else "trades"
-        return f"{self.bar // MINUTE}-minute" if self.bar >= MINUTE else f"{self.bar // SECOND}-second"
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Prices:
     """What `read_prices` returns. `series` shows what was understood; the fields after `inputs` are internal.
 
-    intraday, daily  series by `symbol_key`
+    intraday, daily  series by `symbol_key`; very many prices are left in their files, which must then stay as they are
     members          group, key, symbol, start, end: each spell in a group, with null for an open end
     caps             key, date, cap, in order of date; the date is null in a table that has none
     true_gamma       date, firm, gamma, for simulated prices
@@ -76,7 +48,7 @@ class Prices:
     notes: tuple[str, ...]
     settings: Mapping[str, Any]
     inputs: Mapping[str, str]
-    intraday: Mapping[str, Series]
+    intraday: Mapping[str, Series | Stored]
     daily: Mapping[str, Series]
     sessions: Sessions | None
     members: pl.DataFrame | None = None
@@ -86,7 +58,9 @@ class Prices:
 
     @property
     def symbols(self) -> tuple[str, ...]:
-        return tuple(series.symbol for series in {**self.daily, **self.intraday}.values())
+        return tuple(
+            series.symbol for series in (dict[str, Series | Stored](self.daily) | dict(self.intraday)).values()
+        )
 
     @property
     def sample(self) -> bool:
@@ -101,23 +75,16 @@ class Prices:
         return f"<Prices of {count(len(self.symbols), 'symbol')}: {listed(self.symbols)}>"
 
 
-def local_dates(series: Series, sessions: Sessions | None, times: Ids | None = None) -> pl.Series:
-    """The date at the exchange of each of a series' times, or of the given ones."""
-    moments = pl.Series("date", series.time if times is None else times).cast(pl.Datetime("us", "UTC"))
-    if series.bar != DAY and sessions is not None:
-        moments = moments.dt.convert_time_zone(sessions.zone)
-    return moments.dt.date()
-
-
-def series_table(every: Iterable[Series], sessions: Sessions | None) -> pl.DataFrame:
-    def row(series: Series) -> dict[str, Any]:
-        first, last = local_dates(series, sessions, series.time[[0, -1]])
+def series_table(every: Iterable[Series | Stored], sessions: Sessions | None) -> pl.DataFrame:
+    def row(series: Series | Stored) -> dict[str, Any]:
+        zone = ZoneInfo(sessions.zone) if sessions is not None and series.bar != DAY else dt.UTC
+        first, last = ((_EPOCH + dt.timedelta(microseconds=int(t))).astimezone(zone).date() for t in series.ends.time)
         described = {name: getattr(series, name) for name in ("zone", "zone_from", "stamp", "stamp_from")}
         counted = {name: getattr(series, name) for name in ("blank", "unsorted", "duplicates")}
         return {
             "symbol": series.symbol,
             "frequency": series.frequency,
-            "prices": len(series.time),
+            "prices": series.length,
             "first": first,
             "last": last,
             **described,

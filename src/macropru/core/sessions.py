@@ -37,6 +37,9 @@ class Sessions:
         }
         return replace(self, **arrays)
 
+    def opening_between(self, start: int, end: int) -> "Sessions":
+        return self[(self.open >= start) & (self.open < end)]
+
     def by_hours(self) -> Iterator["Sessions"]:
         """The full days, in sets that share their trading hours, the largest set first."""
         full = self[~self.shortened]

@@ -7,9 +7,12 @@ from typing import Any
 import polars as pl
 
 from macropru.core.errors import InputError, Problem
-from macropru.core.prices import ASSUMED, FROM_FILE, Series
+from macropru.core.prices import ASSUMED, FROM_FILE
+from macropru.core.running import Runner
+from macropru.core.series import Series
 from macropru.core.sessions import MINUTE, Sessions
 from macropru.core.wording import count, listed, warning
+from macropru.gamma.glimpses import Glimpse
 from macropru.gamma.roles import Roles
 from macropru.gamma.verdicts import ALIGNED, CANNOT_TELL, HOURS_FIT, LAGGING, WRONG_ZONE, Verdict, judge_all
 
@@ -17,11 +20,17 @@ UNSHIFTED = (ALIGNED, HOURS_FIT, CANNOT_TELL)
 _FLAGS_LISTED = 8
 
 
-def check_alignment(roles: Roles, sessions: Sessions, notes: list[str]) -> pl.DataFrame:
+def check_alignment(
+    roles: Roles, sessions: Sessions, glimpses: dict[str, Glimpse], runner: Runner, notes: list[str]
+) -> pl.DataFrame:
     """Refuses a shifted series whose zone was only assumed, and warns of any other."""
     ordered = dict.fromkeys((roles.market, roles.treasury, *roles.instruments))
-    market, treasury, *others = [one.intraday for one in ordered if one.step and one.intraday]
-    verdicts = judge_all(market, treasury, others, next(sessions.by_hours(), sessions))
+    excerpts = [glimpses[one.key].excerpt for one in ordered if one.step]
+    market, treasury, *others = excerpts
+    if not (market.length and treasury.length):
+        return pl.DataFrame(schema={"symbol": pl.String, "verdict": pl.String})
+    others = [series for series in others if series.length]
+    verdicts = judge_all(market, treasury, others, next(sessions.by_hours(), sessions), runner)
 
     alike, problems = defaultdict(list), []
     for verdict in verdicts:
@@ -72,9 +81,9 @@ def _other_stamp(series: Series, lag: int) -> str:
 
 def _on_lags(market: Series, verdicts: list[Verdict]) -> Iterator[str]:
     """The side whose stamp was only assumed is taken to be wrong; failing that, the smaller side."""
-    in_step = [market, *(verdict.series for verdict in verdicts if verdict.finding == ALIGNED)]
+    in_step: list[Series] = [market, *(verdict.series for verdict in verdicts if verdict.finding == ALIGNED)]
     for lag in dict.fromkeys(verdict.lag for verdict in verdicts if verdict.finding == LAGGING):
-        lagging = [verdict.series for verdict in verdicts if verdict.lag == lag]
+        lagging: list[Series] = [verdict.series for verdict in verdicts if verdict.lag == lag]
 
         def suspicion(side: tuple[list[Series], list[Series], int]) -> tuple[bool, bool, int]:
             own, _, late = side

@@ -46,6 +46,7 @@ class Assumptions(Settings):
     min_coverage: Annotated[float, PlainValidator(SHARE.parse)] = 0.5
     window: Annotated[int, PlainValidator(whole_number(4, 1_000))] = TWO_MONTHS
     rolling_window: Annotated[int, PlainValidator(whole_number(20, 10_000))] = TWO_YEARS
+    comparisons: bool = True
     significance: Annotated[str, PlainValidator(one_of(SIGNIFICANCE))] = "paper"
     seed: Annotated[int, PlainValidator(whole_number(0, 2**63))] = 1
 

@@ -6,10 +6,11 @@ from functools import reduce
 import numpy as np
 import polars as pl
 
-from macropru.core.arrays import Floats, Ids
-from macropru.core.sessions import DAY, HOUR, Sessions
+from macropru.core.arrays import Floats, Ids, ratio
+from macropru.core.sessions import DAY
 from macropru.core.wording import listed, warning
-from macropru.gamma.groups import log_index
+from macropru.gamma.glimpses import Glimpse
+from macropru.gamma.groups import weighted_growth
 from macropru.gamma.realized import as_dates
 from macropru.gamma.roles import Instrument, Roles
 
@@ -33,18 +34,14 @@ class DailyReturns:
         return self.dates[known], self.firms[firm][known], self.regressors[known]
 
 
-def _closes(instrument: Instrument, sessions: Sessions | None) -> list[tuple[Ids, Floats]]:
+def _closes(instrument: Instrument, glimpse: Glimpse | None) -> list[tuple[Ids, Floats]]:
     """Dates and log prices: the daily ones first, then the sessions' last."""
     sources = [] if instrument.daily is None else [(instrument.daily.time // DAY, instrument.daily.close)]
-    if (series := instrument.intraday) is not None and sessions is not None:
-        last = np.searchsorted(series.time, sessions.close, "right") - 1
-        fresh = (last >= 0) & (sessions.close - series.time[last] <= HOUR)
-        sources.append((sessions.date[fresh], series.close[last[fresh]]))
-    return sources
+    return sources if glimpse is None else [*sources, (glimpse.dates, glimpse.closes)]
 
 
-def daily_returns(roles: Roles, sessions: Sessions | None, notes: list[str]) -> DailyReturns:
-    closes = {one.symbol: _closes(one, sessions) for one in roles.instruments}
+def daily_returns(roles: Roles, glimpses: dict[str, Glimpse], notes: list[str]) -> DailyReturns:
+    closes = {one.symbol: _closes(one, glimpses.get(one.key)) for one in roles.instruments}
     shared = reduce(
         np.intersect1d, (np.concatenate([own for own, _ in closes[one.symbol]]) for one in roles.regressors)
     )
@@ -66,8 +63,10 @@ def daily_returns(roles: Roles, sessions: Sessions | None, notes: list[str]) -> 
     firms = {}
     for group in roles.groups:
         members = {key: by_symbol[roles.members[key].symbol] for key in group.keys}
-        index, has_member = log_index((group.weights(k, dates) * ~np.isnan(r), r[:, None]) for k, r in members.items())
-        firms[group.name] = np.where(has_member, index[:, 0], np.nan)
+        value, weight = weighted_growth(
+            (group.weights(k, dates) * ~np.isnan(r), r[:, None]) for k, r in members.items()
+        )
+        firms[group.name] = np.log(ratio(value[:, 0], weight, otherwise=np.nan))
         ages = {k: group.days_since_cap(k, dates)[group.is_member(k, dates) & ~np.isnan(r)] for k, r in members.items()}
         notes += _on_caps(group.name, {roles.members[key].symbol: age for key, age in ages.items()})
     firms |= {firm.symbol: by_symbol[firm.symbol] for firm in roles.firms}

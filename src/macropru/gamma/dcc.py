@@ -1,13 +1,14 @@
 """Dynamic conditional gamma, from Engle's DCC-GARCH(1,1) on the firm's, market's and Treasury's daily returns."""
 
+import math
 import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.signal import lfilter
 
 from macropru.core.arrays import Floats
+from macropru.core.compiled import compiled
 
 LEAST_DAYS = 250
 _MOST_PERSISTENCE = 0.9999
@@ -43,17 +44,37 @@ def garch(returns: Floats) -> tuple[Floats, Floats]:
     return np.asarray(fit.conditional_volatility) * scale, np.asarray(fit.std_resid)
 
 
+@compiled
+def _recursion(shocks: Floats, target: Floats, a: float, b: float, found: Floats) -> float:
+    """Fills `found` with each day's R, and returns the mean of ln |R| + zᵀ R⁻¹ z, by Cholesky's factors."""
+    size = len(target)
+    q, factors, scale, whitened, cost = target.copy(), np.zeros((size, size)), np.empty(size), np.empty(size), 0.0
+    for t in range(len(shocks)):
+        determinant = 1.0
+        for i in range(size):
+            scale[i], left = 1 / math.sqrt(q[i, i]), shocks[t, i]
+            for j in range(i + 1):
+                own = found[t, i, j] = found[t, j, i] = q[i, j] * scale[i] * scale[j]
+                for k in range(j):
+                    own -= factors[i, k] * factors[j, k]
+                factors[i, j] = own / factors[j, j] if j < i else math.sqrt(own)
+                left -= factors[i, j] * whitened[j] if j < i else 0.0
+                q[i, j] = (1 - a - b) * target[i, j] + a * shocks[t, i] * shocks[t, j] + b * q[i, j]
+            whitened[i] = left / factors[i, i]
+            determinant, cost = determinant * factors[i, i] ** 2, cost + whitened[i] ** 2
+        cost += math.log(determinant)
+    return cost / len(shocks)
+
+
+def _filtered(shocks: Floats, a: float, b: float) -> tuple[Floats, float]:
+    outer, found = shocks.T @ shocks, np.empty((*shocks.shape, shocks.shape[1]))
+    scale = np.sqrt(outer.diagonal())
+    return found, _recursion(np.ascontiguousarray(shocks), outer / scale / scale[:, None], float(a), float(b), found)
+
+
 def correlations(shocks: Floats, a: float, b: float) -> Floats:
     """Qₜ = (1 − a − b) S + a zₜ₋₁ zₜ₋₁ᵀ + b Qₜ₋₁ from Q₁ = S, scaled to a unit diagonal."""
-    outer = shocks[:, :, None] * shocks[:, None, :]
-    target = _unit_diagonal(outer.mean(axis=0))
-    return _unit_diagonal(target + lfilter([0, a], [1, -b], outer - target, axis=0))
-
-
-def _unit_diagonal(matrices: Floats) -> Floats:
-    scale = np.sqrt(np.diagonal(matrices, axis1=-2, axis2=-1))
-    scaled: Floats = matrices / scale[..., :, None] / scale[..., None, :]
-    return scaled
+    return _filtered(shocks, a, b)[0]
 
 
 def fit_dcc(margins: list[tuple[Floats, Floats]]) -> Dcc:
@@ -61,12 +82,9 @@ def fit_dcc(margins: list[tuple[Floats, Floats]]) -> Dcc:
     volatility, shocks = (np.column_stack(side) for side in zip(*margins, strict=True))
 
     def cost(point: Floats) -> float:
-        """The mean of ln |R| + zᵀ R⁻¹ z."""
-        factors = np.linalg.cholesky(correlations(shocks, point[0] * point[1], point[0] * (1 - point[1])))
-        whitened = shocks.copy()
-        for k in range(shocks.shape[1]):
-            whitened[:, k] = (shocks[:, k] - np.vecdot(factors[:, k, :k], whitened[:, :k])) / factors[:, k, k]
-        return float((2 * np.log(np.diagonal(factors, axis1=1, axis2=2)) + whitened**2).sum() / len(shocks))
+        if not math.isfinite(value := _filtered(shocks, point[0] * point[1], point[0] * (1 - point[1]))[1]):
+            raise NotConvergedError
+        return value
 
     start = min((np.array([a + b, a / (a + b)]) for a, b in _STARTS), key=cost)
     found = minimize(cost, start, method="SLSQP", bounds=[(0, _MOST_PERSISTENCE), (0, 0.9)], tol=1e-10)

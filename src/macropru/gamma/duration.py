@@ -7,7 +7,8 @@ import numpy as np
 
 from macropru.core.arrays import Floats, Ids
 from macropru.core.bonds import modified_duration
-from macropru.core.prices import Series, symbol_key
+from macropru.core.prices import symbol_key
+from macropru.core.series import Series
 from macropru.core.sessions import DAY
 
 PUBLISHED_YIELD = re.compile(r"(?:SVENY|SVENPY|DGS)0?([1-9]\d?)")  # its maturity in years

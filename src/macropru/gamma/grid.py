@@ -1,18 +1,21 @@
 """Log prices at every step of each session, and the days on which they are too few to use."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from macropru.core.arrays import Flags, Floats, Ids, ratio
-from macropru.core.prices import Series
-from macropru.core.sessions import Sessions
-from macropru.gamma.groups import Group, log_index
+from macropru.core.series import Series
+from macropru.core.sessions import MINUTE, Sessions
+from macropru.gamma.estimator import RETURN_MINUTES
+from macropru.gamma.grid_kernels import FIGURES, SUMS, fill_days, return_sums
+from macropru.gamma.groups import Group, weighted_growth
 
 LONGEST_GAP = 60  # minutes
 LONGEST_STANDSTILL = 120  # minutes
-LEAST_VOLATILITY, LEAST_SHARE_OF_USUAL = 5e-7, 0.05  # of one step's returns; an interpolated day has next to none
+LEAST_VOLATILITY, LEAST_SHARE_OF_USUAL = 5e-7, 0.07  # of one step's returns; an interpolated day has next to none
 LEAST_MOVES = 0.1  # the share of steps in which a price must change
 LARGEST_MOVE = 0.5  # in one step, in logs
 
@@ -32,26 +35,32 @@ class Grid:
     faults: Reasons
     listed: Flags
     coverage: Floats
+    usable: Flags
+    step: int
 
-    @property
-    def usable(self) -> Flags:
-        return np.asarray(self.faults == "", dtype=bool)
+    @cached_property
+    def sums(self) -> dict[str, Floats]:
+        """Of each day's five-minute returns."""
+        return dict(zip(SUMS, return_sums(self.log_prices, RETURN_MINUTES // self.step).T, strict=True))
 
 
-def spanned(series: Series, sessions: Sessions) -> Flags:
-    inside: Flags = (sessions.close > series.time[0]) & (sessions.open < series.time[-1])
+def spanned(span: Ids, sessions: Sessions) -> Flags:
+    """The sessions from the first of some times to the last."""
+    inside: Flags = (sessions.close > span[0]) & (sessions.open < span[-1])
     return inside
 
 
-def price_grid(series: Series, sessions: Sessions, step: int, min_coverage: float) -> Grid:
+def price_grid(logs: Series, span: Ids, sessions: Sessions, times: Ids, step: int, min_coverage: float) -> Grid:
     """A missing step takes the day's previous price, and those before the first take the opening price."""
-    times = sessions.grid_times(step)
-    latest = np.searchsorted(series.time, times, side="right") - 1
-    opening = _opening_prices(series, latest[:, 0], sessions.open)
-    log_prices = np.where(latest > latest[:, :1], series.close[latest], opening[:, None])
-    priced = np.diff(latest) > 0
-    faults = _faults(series.symbol, priced, np.diff(log_prices), step, min_coverage)
-    return Grid(series.symbol, log_prices, faults, spanned(series, sessions), priced.mean(axis=1))
+    if not logs.length:
+        logs = replace(logs, time=times[0, :1] - MINUTE, close=np.zeros(1), open=None)
+    at_open = np.searchsorted(logs.time, times[:, 0], side="right") - 1
+    log_prices, table = np.empty(times.shape), np.empty((len(times), len(FIGURES)))
+    fill_days(logs.time, logs.close, at_open, _opening_prices(logs, at_open, sessions.open), times, log_prices, table)
+    figures, steps = dict(zip(FIGURES, table.T, strict=True)), times.shape[1] - 1
+    usual = logs.usual_move * (step * MINUTE / logs.bar if logs.bar else 1) ** 0.5
+    faults, usable = _faults(logs.symbol, figures, steps, step, usual, min_coverage)
+    return Grid(logs.symbol, log_prices, faults, spanned(span, sessions), figures["bars"] / steps, usable, step)
 
 
 def _opening_prices(series: Series, at_open: Ids, opens: Ids) -> Floats:
@@ -64,17 +73,11 @@ def _opening_prices(series: Series, at_open: Ids, opens: Ids) -> Floats:
     return np.select([stamped, has_open], [series.close[at_open], first_open], series.close[first])
 
 
-def _longest_wait(events: Flags) -> Ids:
-    place = np.arange(1, events.shape[1] + 1)
-    steps: Ids = (place - np.maximum.accumulate(place * events, axis=1)).max(axis=1)
-    return steps
-
-
-def _faults(name: str, priced: Flags, moves: Floats, step: int, min_coverage: float) -> Reasons:
-    days, steps = priced.shape
-    bars, changes, largest = priced.sum(axis=1), np.count_nonzero(moves, axis=1), np.abs(moves).max(axis=1)
-    gap, standstill, volatility = step * _longest_wait(priced), step * _longest_wait(moves != 0), moves.std(axis=1)
-    usual = np.median(volatility[changes > 0]) if changes.any() else 0.0
+def _faults(
+    name: str, found: dict[str, Floats], steps: int, step: int, usual: float, min_coverage: float
+) -> tuple[Reasons, Flags]:
+    bars, changes, largest, volatility = (found[key] for key in ("bars", "changes", "largest", "volatility"))
+    gap, standstill = step * found["gap"], step * found["standstill"]
     checks = {
         "no prices: {name} has none in the session": bars == 0,
         "thin day: {name} has too few bars, {bars} of {steps}": bars < min_coverage * steps,
@@ -86,25 +89,48 @@ def _faults(name: str, priced: Flags, moves: Floats, step: int, min_coverage: fl
         "stale price: {name} stands still for {standstill} minutes": standstill > LONGEST_STANDSTILL,
         "price jump: {name} moves by a factor of {factor:.3g} in one bar": largest > LARGEST_MOVE,
     }
-    figures = {"bars": bars, "gap": gap, "changes": changes, "standstill": standstill, "factor": np.exp(largest)}
-    faults: Reasons = np.full(days, "", dtype=object)
-    for text, failed in reversed(checks.items()):
-        for day in np.flatnonzero(failed):
-            faults[day] = text.format(name=name, steps=steps, **{key: figures[key][day] for key in figures})
-    return faults
+    failed, texts = np.array([*checks.values()]), [*checks]
+    faults: Reasons = np.full(len(bars), "", dtype=object)
+    for day in np.flatnonzero(faulty := failed.any(axis=0)):
+        counts = {"bars": bars[day], "gap": gap[day], "changes": changes[day], "standstill": standstill[day]}
+        whole = {key: int(value) for key, value in counts.items()}
+        faults[day] = texts[failed[:, day].argmax()].format(
+            name=name, steps=steps, factor=np.exp(largest[day]), **whole
+        )
+    return faults, np.asarray(~faulty)
 
 
-def group_grid(group: Group, members: dict[str, Grid], dates: Ids) -> tuple[Grid, int]:
-    """The index of the members that have a usable day, and the number of members' days that it goes without."""
+@dataclass(frozen=True, eq=False)
+class IndexSums:
+    """Sums over some of a group's members, by day: of those with a usable day, but for `listed` and `missed`."""
+
+    name: str
+    value: Floats
+    weight: Floats
+    coverage: Floats
+    listed: Ids
+    missed: Ids
+
+    def __add__(self, other: "IndexSums") -> "IndexSums":
+        return replace(self, **{key: own + getattr(other, key) for key, own in vars(self).items() if key != "name"})
+
+    @property
+    def members_missed(self) -> int:
+        return int(self.missed[self.weight > 0].sum())
+
+    def grid(self, step: int) -> Grid:
+        log_prices, usable = np.log(ratio(self.value, self.weight[:, None], otherwise=1)), self.weight > 0
+        faults = np.where(usable, "", "no members: none has both a usable day and a weight").astype(object)
+        return Grid(self.name, log_prices, faults, self.listed > 0, ratio(self.coverage, self.weight), usable, step)
+
+
+def index_sums(group: Group, members: dict[str, Grid], dates: Ids) -> IndexSums:
     weights = {key: group.weights(key, dates) for key in members}
-    log_prices, has_member = log_index(
-        (weights[key] * grid.usable, grid.log_prices - grid.log_prices[:, :1]) for key, grid in members.items()
+    used = [(weights[key] * grid.usable, grid) for key, grid in members.items()]
+    return IndexSums(
+        group.name,
+        *weighted_growth((own, grid.log_prices - grid.log_prices[:, :1]) for own, grid in used),
+        np.sum([own * grid.coverage for own, grid in used], axis=0),
+        np.sum([grid.listed & group.is_member(key, dates) for key, grid in members.items()], axis=0),
+        np.sum([(weights[key] > 0) & grid.listed & ~grid.usable for key, grid in members.items()], axis=0),
     )
-    listed = np.any([grid.listed & group.is_member(key, dates) for key, grid in members.items()], axis=0)
-    left_out = sum(
-        np.sum((weights[key] > 0) & grid.listed & ~grid.usable & has_member) for key, grid in members.items()
-    )
-    cause = "no members: none has both a usable day and a weight"
-    used = np.array([weights[key] * grid.usable for key, grid in members.items()])
-    coverage = ratio((used * [grid.coverage for grid in members.values()]).sum(axis=0), used.sum(axis=0))
-    return Grid(group.name, log_prices, np.where(has_member, "", cause).astype(object), listed, coverage), int(left_out)

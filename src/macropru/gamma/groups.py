@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from macropru.core.arrays import Flags, Floats, Ids, ratio
+from macropru.core.arrays import Flags, Floats, Ids
 from macropru.core.prices import Prices
 from macropru.core.wording import listed, warning
 
@@ -15,19 +15,19 @@ _FOREVER = 10**7  # days
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """`spells` has key, start and end. `caps` has each member's dates and caps; None means equal weights."""
+    """`spells` has each member's first and last days. `caps` has its dates and caps; None means equal weights."""
 
     name: str
-    spells: pl.DataFrame
+    spells: dict[str, list[tuple[int, int]]]
     caps: dict[str, tuple[Ids, Floats]] | None
 
     @property
     def keys(self) -> list[str]:
-        return self.spells["key"].unique(maintain_order=True).to_list()
+        return [*self.spells]
 
     def is_member(self, key: str, dates: Ids) -> Flags:
         member = np.zeros(len(dates), dtype=bool)
-        for start, end in self.spells.filter(key=key).select("start", "end").iter_rows():
+        for start, end in self.spells[key]:
             member |= (dates >= start) & (dates <= end)
         return member
 
@@ -65,12 +65,14 @@ def groups_of(prices: Prices, priced: set[str], notes: list[str]) -> list[Group]
         if lacking := spells.filter(~has_it)["symbol"].unique(maintain_order=True).to_list():
             notes.append(warning(f"the groups leave out {listed(lacking, 30)}, for want of {what}."))
         spells = spells.filter(has_it)
-    parts = spells.partition_by("group", maintain_order=True)
-    return [Group(rows["group"][0], rows.select("key", "start", "end"), caps) for rows in parts]
+    by_group: dict[str, dict[str, list[tuple[int, int]]]] = {}
+    for group, key, start, end in spells.select("group", "key", "start", "end").iter_rows():
+        by_group.setdefault(group, {}).setdefault(key, []).append((start, end))
+    return [Group(name, own, caps) for name, own in by_group.items()]
 
 
-def log_index(members: Iterable[tuple[Floats, Floats]]) -> tuple[Floats, Flags]:
-    """From each member's weights (D) and log growth (D × points): ln Σ wᵢ exp(gᵢ) / Σ wᵢ, and the days that have one.
+def weighted_growth(members: Iterable[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+    """From each member's weights (D) and log growth (D × points): Σ wᵢ exp(gᵢ), and Σ wᵢ. The index is their ratio.
 
     Growth runs from a day's start, or from the last close, so a change of members or weights makes no jump.
     """
@@ -79,4 +81,4 @@ def log_index(members: Iterable[tuple[Floats, Floats]]) -> tuple[Floats, Flags]:
     for weights, growth in members:
         value = value + weights[:, None] * np.exp(np.where(weights[:, None] > 0, growth, 0))
         total = total + weights
-    return np.log(ratio(value, total[:, None], otherwise=1)), total > 0
+    return value, total

@@ -7,22 +7,20 @@ import numpy as np
 
 from macropru.core.arrays import Flags, Floats
 from macropru.core.errors import refuse
-from macropru.core.prices import Series
+from macropru.core.series import Series
 from macropru.core.wording import warning
 from macropru.gamma.assumptions import YIELD_UNITS
 from macropru.gamma.duration import maturity_of, par_duration
+from macropru.gamma.grid_kernels import jumps_in
 
 _LARGEST_YIELD = 0.3
 # A bad tick is a jump of more than both of these, undone within a few prices.
-LEAST_STOCK_SPIKE, LEAST_TREASURY_SPIKE = 0.05, 0.01
+_LEAST_STOCK_SPIKE, _LEAST_TREASURY_SPIKE = 0.05, 0.01
 _SPIKE_IN_USUAL_MOVES, _LONGEST_SPIKE = 100, 3
 
 
 def _kept(series: Series, which: Flags) -> Series:
-    if which.all():
-        return series
-    opens = None if series.open is None else series.open[which]
-    return replace(series, time=series.time[which], close=series.close[which], open=opens)
+    return series if which.all() else series.taking(which)
 
 
 def logs_of_prices(series: Series) -> Series:
@@ -59,17 +57,20 @@ def logs_of_yields(yields: Series, duration: float | None) -> Series:
     )
 
 
-def without_spikes(logs: Series, least: float) -> Series:
-    moves = np.diff(logs.close)
-    sizes = np.abs(moves)
-    if not sizes.any():
-        return logs
-    limit = max(least, _SPIKE_IN_USUAL_MOVES * float(np.median(sizes[sizes > 0])))
-    spike = np.zeros(len(logs.close), dtype=bool)
-    jumps = np.flatnonzero(sizes > limit)
-    for out, back in pairwise(jumps):
-        undone = abs(moves[out] + moves[back]) < sizes[out] / 2
-        if undone and back - out <= _LONGEST_SPIKE and not spike[out]:
+def usual_move(logs: Series) -> float:
+    sizes = np.abs(np.diff(logs.close))
+    return float(np.median(sizes[sizes > 0])) if sizes.any() else 0.0
+
+
+def largest_move(usual: float, is_treasury: bool) -> float:
+    return max(_LEAST_TREASURY_SPIKE if is_treasury else _LEAST_STOCK_SPIKE, _SPIKE_IN_USUAL_MOVES * usual)
+
+
+def without_spikes(logs: Series, limit: float) -> Series:
+    close, spike = logs.close, np.zeros(logs.length, dtype=bool)
+    for out, back in pairwise(jumps_in(close, limit)):
+        move, undoing = close[out + 1] - close[out], close[back + 1] - close[back]
+        if abs(move + undoing) < abs(move) / 2 and back - out <= _LONGEST_SPIKE and not spike[out]:
             spike[out + 1 : back + 1] = True
     if logs.open is not None:  # an open far from its own close and from the last one
         stray = np.minimum(np.abs(logs.open - logs.close), np.abs(logs.open - np.roll(logs.close, 1))) > 4 * limit

@@ -11,7 +11,7 @@ from macropru.gamma import dcc
 from macropru.gamma.closes import DailyReturns
 from macropru.gamma.parts import Parts
 from macropru.gamma.realized import as_dates
-from macropru.gamma.rolling import identified, rolling_gamma
+from macropru.gamma.rolling import Windows, identified, rolling_gamma
 
 LEAST_DAYS_TO_RANK = 60
 
@@ -37,9 +37,13 @@ def _for_each_firm(
 
 
 def add_rolling(returns: DailyReturns, window: int, level: float, parts: Parts) -> None:
+    shared: dict[bytes, Windows] = {}
+
     def table_of(firm: str) -> pl.DataFrame:
         dates, own, regressors = returns.of(firm)
-        table = rolling_gamma(dates, own, regressors, window, level)
+        if (key := dates.tobytes()) not in shared:
+            shared[key] = Windows.of(regressors, window)
+        table = rolling_gamma(dates, own, shared[key], level)
         if lost := len(dates) - window + 1 - table.height:
             text = f"rolling gamma of {firm} skips {count(lost, 'window')} with a constant or collinear regressor."
             parts.notes.append(warning(text))
@@ -78,7 +82,9 @@ def latest_windows(returns: DailyReturns, window: int, level: float) -> pl.DataF
     for firm in returns.firms:
         dates, own, regressors = returns.of(firm)
         if len(dates) >= min(LEAST_DAYS_TO_RANK, window):
-            last = rolling_gamma(dates[-window:], own[-window:], regressors[-window:], min(len(dates), window), level)
+            last = rolling_gamma(
+                dates[-window:], own[-window:], Windows.of(regressors[-window:], min(len(dates), window)), level
+            )
             rows.append(
                 last.select(pl.lit(firm).alias("firm"), pl.col("n").alias("days"), "gamma", "lower", "upper", "beta")
             )

@@ -57,7 +57,8 @@ def on_realized(tables: dict[str, pl.DataFrame], everyone: list[str]) -> Iterato
     daily, skipped, returns = tables["daily"], tables["skipped"], tables["returns"]
     if skipped.height:
         yield f"Skipped {count(skipped.height, 'firm-day')}: {skipped_by_cause(skipped)}. The skipped table has each."
-    if missing := [name for name in everyone if name not in set(daily["firm"].unique())]:
+    estimated = set(daily["firm"].unique())
+    if missing := [name for name in everyone if name not in estimated]:
         yield warning(f"no day could be estimated for {listed(missing)}.")
     if (returns["step"] == 5).any():
         yield "Five-minute bars give returns that do not overlap, and a fifth as many as one-minute bars give."
@@ -71,3 +72,10 @@ def on_realized(tables: dict[str, pl.DataFrame], everyone: list[str]) -> Iterato
     by_measure = tables["blocks"].group_by("firm", maintain_order=True).agg(pl.col(*MEASURES).arg_max())
     if split := by_measure.filter(pl.nth(1) != pl.nth(2))["firm"].to_list():
         yield f"The two measures of the block vote disagree for {listed(split)}. The winner has most days under both."
+
+
+def on_dropped(table: pl.DataFrame) -> Iterator[str]:
+    for column, what in (("not_positive", "zero or negative price"), ("bad_ticks", "bad tick")):
+        if (affected := table.filter(pl.col(column) > 0)).height:
+            text = f"left out {count(int(affected[column].sum()), what)}, in {listed([*affected['symbol']], 5)}."
+            yield warning(f"{text} The series table counts them.")

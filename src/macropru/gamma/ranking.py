@@ -4,6 +4,10 @@ from typing import Any
 
 import polars as pl
 
+from macropru.core.arrays import Ids
+from macropru.gamma.assumptions import Assumptions
+from macropru.gamma.duration import duration_on
+from macropru.gamma.parts import Parts
 from macropru.gamma.realized import excludes_zero
 from macropru.gamma.roles import Roles
 
@@ -11,7 +15,12 @@ MOST_FEATURED = 4
 _RISE = 0.01
 
 
-def ranked(estimates: pl.DataFrame, roles: Roles, duration: float) -> pl.DataFrame:
+def add_ranking(estimates: pl.DataFrame, dates: Ids, roles: Roles, assumptions: Assumptions, parts: Parts) -> None:
+    parts.duration = duration_on(dates, roles.treasury.symbol, roles.treasury_yields, assumptions.treasury_duration)
+    parts.tables["firms"] = _ranked(estimates, roles, parts.duration.years)
+
+
+def _ranked(estimates: pl.DataFrame, roles: Roles, duration: float) -> pl.DataFrame:
     """By the size of gamma. A rise in rates returns −D Δy on the Treasury, and gamma times that on the firm."""
     is_group = pl.col("firm").is_in([group.name for group in roles.groups])
     table = estimates.select(

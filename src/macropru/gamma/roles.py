@@ -1,34 +1,37 @@
 """Which series is the market, the Treasury, a factor or a firm."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
 
 from macropru.core.errors import InputError, refuse
 from macropru.core.market_data import MarketData
-from macropru.core.prices import Prices, Series, symbol_key, unknown_symbol
+from macropru.core.prices import Prices, symbol_key, unknown_symbol
+from macropru.core.series import Series, Stored, loaded
 from macropru.core.sessions import DAY, MINUTE
-from macropru.core.wording import count, listed, warning
+from macropru.core.tiles import ALWAYS
+from macropru.core.wording import listed, warning
 from macropru.gamma.assumptions import Assumptions
 from macropru.gamma.duration import PUBLISHED_YIELD
 from macropru.gamma.groups import Group, groups_of
 from macropru.gamma.log_prices import (
-    LEAST_STOCK_SPIKE,
-    LEAST_TREASURY_SPIKE,
     in_decimals,
+    largest_move,
     logs_of_prices,
     logs_of_yields,
+    usual_move,
     without_spikes,
 )
 
 
 @dataclass(frozen=True, eq=False)
 class Instrument:
-    """A symbol's log prices."""
+    """A symbol's intraday prices, yet to be cleaned, and its daily ones in logs. A yield has been made a price."""
 
+    key: str
     symbol: str
-    intraday: Series | None
+    intraday: Series | Stored | None
     daily: Series | None
 
     @property
@@ -50,7 +53,7 @@ class Roles:
     groups: list[Group]
     members: dict[str, Instrument]
     treasury_yields: Series | None
-    dropped: pl.DataFrame
+    dropped: dict[tuple[str, str], tuple[int, int]]  # by symbol and frequency: prices not positive, and bad ticks
 
     @property
     def market(self) -> Instrument:
@@ -71,43 +74,42 @@ class _Cleaner:
 
     assumptions: Assumptions
     notes: list[str]
-    dropped: list[tuple[str, str, int, int]] = field(default_factory=list)
+    dropped: dict[tuple[str, str], tuple[int, int]] = field(default_factory=dict)
     yields: Series | None = None
 
-    def instrument(self, intraday: Series | None, daily: Series | None, is_yield: bool) -> Instrument:
+    def instrument(
+        self, key: str, intraday: Series | Stored | None, daily: Series | None, is_yield: bool
+    ) -> Instrument:
         given = intraday or daily
         assert given is not None
-        return Instrument(given.symbol, *(series and self._logs(series, is_yield) for series in (intraday, daily)))
+        if intraday is not None and is_yield:
+            logs = self._of_yields(loaded({key: intraday}, -ALWAYS, ALWAYS)[key][0])
+            self.dropped[logs.symbol, logs.frequency] = (0, intraday.length - logs.length)
+            opens = None if logs.open is None else np.exp(logs.open)
+            intraday = replace(logs, close=np.exp(logs.close), open=opens, usual_move=usual_move(logs))
+        elif intraday is not None and intraday.highest <= 0:
+            self.dropped[intraday.symbol, intraday.frequency], intraday = (intraday.length, 0), None
+        return Instrument(key, given.symbol, intraday, daily and self._daily_logs(key, daily, is_yield))
 
-    def _logs(self, series: Series, is_yield: bool) -> Series | None:
-        if is_yield:
-            yields = in_decimals(series, self.assumptions.yield_unit if series.files else "decimal", self.notes)
-            self.yields = self.yields or yields
-            logs = logs_of_yields(yields, self.assumptions.treasury_duration)
-        else:
-            logs = logs_of_prices(series)
-        is_treasury = symbol_key(series.symbol) == symbol_key(self.assumptions.treasury)
-        clean = without_spikes(logs, LEAST_TREASURY_SPIKE if is_treasury else LEAST_STOCK_SPIKE)
-        not_positive = 0 if is_yield else len(series.time) - len(logs.time)
-        spikes = len(series.time) - len(clean.time) - not_positive
-        self.dropped.append((series.symbol, series.frequency, not_positive, spikes))
-        return clean if len(clean.time) else None
+    def _of_yields(self, series: Series) -> Series:
+        yields = in_decimals(series, self.assumptions.yield_unit if series.files else "decimal", self.notes)
+        self.yields = self.yields or yields
+        return logs_of_yields(yields, self.assumptions.treasury_duration)
 
-    def table(self) -> pl.DataFrame:
-        table = pl.DataFrame(self.dropped, ["symbol", "frequency", "not_positive", "bad_ticks"], orient="row")
-        for column, what in (("not_positive", "zero or negative price"), ("bad_ticks", "bad tick")):
-            if (affected := table.filter(pl.col(column) > 0)).height:
-                text = f"left out {count(int(affected[column].sum()), what)}, in {listed([*affected['symbol']], 5)}."
-                self.notes.append(warning(f"{text} The series table counts them."))
-        return table
+    def _daily_logs(self, key: str, series: Series, is_yield: bool) -> Series | None:
+        logs = self._of_yields(series) if is_yield else logs_of_prices(series)
+        clean = without_spikes(logs, largest_move(usual_move(logs), key == symbol_key(self.assumptions.treasury)))
+        not_positive = 0 if is_yield else series.length - logs.length
+        self.dropped[series.symbol, series.frequency] = (not_positive, series.length - clean.length - not_positive)
+        return clean if clean.length else None
 
 
 def assign_roles(prices: Prices, market_data: MarketData | None, assumptions: Assumptions, notes: list[str]) -> Roles:
     daily, treasury = dict(prices.daily), symbol_key(assumptions.treasury)
     is_yield = assumptions.treasury_yield
-    if treasury not in {**prices.intraday, **daily} and (published := _published_yield(treasury, market_data)):
+    if treasury not in (*prices.intraday, *daily) and (published := _published_yield(treasury, market_data)):
         daily[treasury], is_yield = published, True
-    known = {key: series.symbol for key, series in {**daily, **prices.intraday}.items()}
+    known = {key: series.symbol for key, series in (*daily.items(), *prices.intraday.items())}
     groups = groups_of(prices, set(known), notes)
     if assumptions.yield_unit and not is_yield:
         raise refuse("is for a yield, and the Treasury is a price", "Add --treasury-yield.", "yield_unit")
@@ -120,7 +122,7 @@ def assign_roles(prices: Prices, market_data: MarketData | None, assumptions: As
 
     cleaner, members = _Cleaner(assumptions, notes), [key for group in groups for key in group.keys]
     made = {
-        key: cleaner.instrument(prices.intraday.get(key), daily.get(key), is_yield and key == treasury)
+        key: cleaner.instrument(key, prices.intraday.get(key), daily.get(key), is_yield and key == treasury)
         for key in dict.fromkeys((*regressors, *firms, *members))
     }
     if empty := [made[key].symbol for key in regressors if not (made[key].intraday or made[key].daily)]:
@@ -133,7 +135,7 @@ def assign_roles(prices: Prices, market_data: MarketData | None, assumptions: As
         groups,
         {key: made[key] for key in members},
         cleaner.yields,
-        cleaner.table(),
+        cleaner.dropped,
     )
 
 
@@ -142,7 +144,9 @@ def _published_yield(key: str, market_data: MarketData | None) -> Series | None:
     if market_data is None or name not in market_data.by_name or not PUBLISHED_YIELD.fullmatch(name):
         return None
     rows = market_data.by_name[name]
-    return Series(name, rows["date"].cast(pl.Int64).to_numpy() * DAY, rows["value"].to_numpy(), None, DAY)
+    return Series(
+        symbol=name, bar=DAY, time=rows["date"].cast(pl.Int64).to_numpy() * DAY, close=rows["value"].to_numpy()
+    )
 
 
 def _choose(
@@ -168,8 +172,8 @@ def _choose(
     return regressors, firms if picked else sorted(firms), groups
 
 
-def _doubt_the_price(treasury: Series, notes: list[str]) -> None:
-    if (usual := float(np.median(treasury.close))) < 15:
+def _doubt_the_price(treasury: Series | Stored, notes: list[str]) -> None:
+    if (usual := float(np.median(treasury.close)) if isinstance(treasury, Series) else treasury.level) < 15:
         notes.append(
             warning(
                 f"{treasury.symbol} stands near {usual:.3g}, like a yield, and was read as a price. If it is a "

@@ -1,22 +1,31 @@
-"""Rolling gamma: OLS on a trailing window of daily returns (the paper's Appendix A)."""
+"""Rolling gamma: OLS on a trailing window of daily returns (the paper's Appendix A).
+
+statsmodels' RollingOLS, against which it is tested, takes a third of a second for each firm's fifteen years.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import polars as pl
 from scipy.special import ndtri
 
 from macropru.core.arrays import Flags, Floats, Ids
+from macropru.core.compiled import compiled
 from macropru.gamma.kernels import LEAST_OWN_VARIANCE
 from macropru.gamma.realized import as_dates, excludes_zero
 
 
+def _window_sums(values: Floats, window: int) -> Floats:
+    running = np.concatenate([np.zeros_like(values[:1]), values.cumsum(axis=0)])
+    in_windows: Floats = running[window:] - running[:-window]
+    return in_windows
+
+
 def identified(regressors: Floats, window: int) -> Flags:
     """For each full window, whether every regressor varies, and not only as the others do."""
-
-    def sums(values: Floats) -> Floats:
-        running = np.concatenate([np.zeros_like(values[:1]), values.cumsum(axis=0)])
-        in_windows: Floats = running[window:] - running[:-window]
-        return in_windows
-
+    sums = partial(_window_sums, window=window)
     totals = sums(regressors)
     gram = sums(regressors[:, :, None] * regressors[:, None, :]) - totals[:, :, None] * totals[:, None, :] / window
     variances = np.diagonal(gram, axis1=1, axis2=2)
@@ -26,14 +35,48 @@ def identified(regressors: Floats, window: int) -> Flags:
     return np.asarray(varies & (least > LEAST_OWN_VARIANCE / 2))
 
 
-def rolling_gamma(dates: Ids, returns: Floats, regressors: Floats, window: int, level: float) -> pl.DataFrame:
-    """With White's intervals. A window that cannot identify gamma has no row."""
-    from statsmodels.regression.rolling import RollingOLS
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """What firms with the same dates share: the design (1 + K) × T, and each usable window's (XᵀX)⁻¹."""
 
-    design = np.column_stack([np.ones(len(returns)), regressors])
-    with np.errstate(all="ignore"):
-        fit = RollingOLS(returns, design, window=window).fit(cov_type="HC0")
-        coefficients, errors = fit.params[window - 1 :], fit.bse[window - 1 :, -1]
+    design: Floats
+    length: int
+    usable: Flags
+    inverses: Floats
+
+    @classmethod
+    def of(cls, regressors: Floats, length: int) -> "Windows":
+        design, usable = np.column_stack([np.ones(len(regressors)), regressors]), identified(regressors, length)
+        gram = _window_sums(design[:, :, None] * design[:, None, :], length)
+        gram[~usable] = np.eye(design.shape[1])
+        return cls(np.ascontiguousarray(design.T), length, usable, np.linalg.inv(gram).astype(np.float64, copy=False))
+
+
+@compiled
+def _white_errors(returns: Floats, design: Floats, coefficients: Floats, weights: Floats, length: int) -> Floats:
+    """√Σ (wᵀxₜ εₜ)² in each window, where w is gamma's row of (XᵀX)⁻¹."""
+    errors, residuals, loadings = np.empty(len(weights)), np.empty(length), np.empty(length)
+    for first in range(len(errors)):
+        own = returns[first:]
+        for t in range(length):
+            residuals[t], loadings[t] = own[t], 0.0
+        for k in range(len(design)):
+            x, coefficient, weight = design[k, first:], coefficients[first, k], weights[first, k]
+            for t in range(length):
+                residuals[t] -= coefficient * x[t]
+                loadings[t] += weight * x[t]
+        squares = 0.0
+        for t in range(length):
+            squares += (residuals[t] * loadings[t]) ** 2
+        errors[first] = math.sqrt(squares)
+    return errors
+
+
+def rolling_gamma(dates: Ids, returns: Floats, windows: Windows, level: float) -> pl.DataFrame:
+    """With White's intervals. A window that cannot identify gamma has no row."""
+    window, design = windows.length, windows.design
+    coefficients = np.einsum("wij,wj->wi", windows.inverses, _window_sums((design * returns).T, window), order="C")
+    errors = _white_errors(returns.copy(), design, coefficients, windows.inverses[:, -1].copy(), window)
     gamma, half_width = coefficients[:, -1], ndtri((1 + level) / 2) * errors
     table = pl.DataFrame(
         {
@@ -45,5 +88,5 @@ def rolling_gamma(dates: Ids, returns: Floats, regressors: Floats, window: int, 
             "upper": gamma + half_width,
         }
     )
-    usable = identified(regressors, window) & np.isfinite(gamma + half_width)
+    usable = windows.usable & np.isfinite(gamma + half_width)
     return table.filter(usable).with_columns(significant=excludes_zero("lower", "upper"))

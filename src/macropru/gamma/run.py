@@ -1,33 +1,31 @@
 """Realized gamma and all that rests on it, step by step."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import polars as pl
 
-from macropru.core.arrays import Ids
 from macropru.core.errors import refuse
 from macropru.core.market_data import MarketData
 from macropru.core.prices import Prices, series_table
 from macropru.core.result import SAMPLE_NOTE, Result, make_result
-from macropru.core.sessions import Sessions
-from macropru.core.wording import WARNING, warning
+from macropru.core.running import running
+from macropru.core.wording import WARNING
 from macropru.gamma import narrative
-from macropru.gamma.alignment import check_alignment
-from macropru.gamma.assumptions import AUTO, PAPER_BLOCK, Assumptions
+from macropru.gamma.assumptions import Assumptions
 from macropru.gamma.closes import daily_returns, index_table
 from macropru.gamma.conditions import conditions_on
 from macropru.gamma.drivers import add_drivers, with_outcome
-from macropru.gamma.duration import duration_on
 from macropru.gamma.fomc import add_fomc_test
+from macropru.gamma.glimpses import Glimpse
+from macropru.gamma.intraday import add_realized
 from macropru.gamma.low_frequency import LEAST_DAYS_TO_RANK, add_dcc, add_rolling, latest_windows
-from macropru.gamma.panels import panels_of, why_no_panels
 from macropru.gamma.parts import Parts
-from macropru.gamma.ranking import featured_firms, headline, ranked
-from macropru.gamma.realized import block_votes, daily_rows, days_off
+from macropru.gamma.ranking import add_ranking, featured_firms, headline
 from macropru.gamma.roles import Roles, assign_roles
-from macropru.gamma.smoothing import least_days, sample_means, smoothed_table
-from macropru.gamma.statistics import return_table, variable_table
+from macropru.gamma.smoothing import least_days, smoothed_table
+from macropru.gamma.statistics import variable_table
 
 _TABLES = (
     "firms", "daily", "skipped", "smoothed", "rolling", "dcc", "indexes", "returns", "blocks", "drivers", "fomc",
@@ -50,9 +48,12 @@ def realized_gamma(
     min_coverage: float | str | None = None,
     window: int | None = None,
     rolling_window: int | None = None,
+    comparisons: bool = True,
     market_data: MarketData | None = None,
     significance: str | None = None,
     seed: int | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
 ) -> Result:
     """Estimate each firm's return per unit of the Treasury's, with the market held still, day by day.
 
@@ -66,9 +67,12 @@ def realized_gamma(
     min_coverage       the share of its bars that a day needs (50%)
     window             trading days to smooth over (42)
     rolling_window     daily returns in each rolling regression (504)
+    comparisons        whether to estimate rolling and DCC gamma too
     market_data        from `read_market_data`, for the drivers and the FOMC test
     significance       what the drivers explain: "paper" (the default), "daily" or "mean"
     seed               of the FOMC test's draws
+    workers            how many cores to use (all)
+    scheduler          a Dask scheduler's address, or a client; give it to `read_prices` too
 
     The result has the tables that the data supports, among firms, daily, skipped, smoothed, rolling, dcc, indexes,
     returns, blocks, drivers, fomc, statistics, series and alignment. `summary["left_out"]` says why it lacks one.
@@ -90,6 +94,7 @@ def realized_gamma(
         min_coverage=min_coverage,
         window=window,
         rolling_window=rolling_window,
+        comparisons=comparisons,
         significance=significance,
         seed=seed,
     )
@@ -98,11 +103,8 @@ def realized_gamma(
     )
     roles = assign_roles(prices, market_data, assumptions, parts.notes)
 
-    if cause := why_no_panels(roles):
-        parts.leave_out("daily", cause)
-    else:
-        assert prices.sessions is not None
-        _add_realized(roles, prices.sessions, assumptions, parts)
+    with running(workers, scheduler) as runner:
+        glimpses = add_realized(roles, prices.sessions, assumptions, runner, parts)
     if "daily" in parts.tables:
         _add_smoothed(assumptions, parts)
         _add_explanations(roles, market_data, assumptions, parts)
@@ -110,47 +112,8 @@ def realized_gamma(
     elif market_data is not None:
         for name in ("drivers", "fomc"):
             parts.leave_out(name, "It needs realized gamma.")
-    _add_from_closes(roles, prices.sessions, assumptions, parts)
-    return _result(prices, market_data, roles, assumptions, parts)
-
-
-def _add_realized(roles: Roles, sessions: Sessions, assumptions: Assumptions, parts: Parts) -> None:
-    tables, level, block = parts.tables, assumptions.level, assumptions.block
-    tables["alignment"] = check_alignment(roles, sessions, parts.notes)
-    panels = panels_of(roles, sessions, assumptions.min_coverage, parts.notes)
-    if not panels:
-        parts.leave_out("daily", "No firm has bars of one or five minutes on a full trading day.")
-        return
-    if isinstance(block, str):
-        tables["blocks"] = block_votes(panels, None, level)
-        blocks = dict(tables["blocks"].filter("winner").select("firm", "block").iter_rows())
-        if max(blocks.values()) > PAPER_BLOCK:
-            parts.notes.append(warning("the vote chose blocks above 25%, which narrow the paper's interval further."))
-    else:
-        blocks = {grid.name: block for panel in panels for grid in panel.firms}
-
-    everyone = [*(group.name for group in roles.groups), *(firm.symbol for firm in roles.firms)]
-    in_order = (pl.col("firm").cast(pl.Enum(everyone)), "date")
-    rows = pl.concat(part for panel in panels for part in daily_rows(panel, blocks, level))
-    faulty = rows.filter(pl.col("reason") != "").select("date", "firm", "reason")
-    tables["skipped"] = pl.concat([faulty, *days_off(roles, sessions)]).sort(in_order)
-    if (daily := rows.filter(reason="").drop("reason").sort(in_order)).is_empty():
-        skipped = tables["skipped"]
-        example = f" The first is {skipped['date'][0]}, {skipped['reason'][0]}." if skipped.height else ""
-        causes = narrative.skipped_by_cause(skipped) or "no price is in a session"
-        parts.leave_out("daily", f"Every day was skipped ({causes}).{example}")
-        return
-
-    tables["daily"], tables["returns"] = daily, return_table(panels)
-    _add_ranking(sample_means(daily, level), daily["date"].unique().to_physical().to_numpy(), roles, assumptions, parts)
-    if block != AUTO:
-        tables["blocks"] = block_votes(panels, featured_firms(tables["firms"], roles), level)
-    parts.notes += narrative.on_realized(tables, everyone)
-
-
-def _add_ranking(estimates: pl.DataFrame, dates: Ids, roles: Roles, assumptions: Assumptions, parts: Parts) -> None:
-    parts.duration = duration_on(dates, roles.treasury.symbol, roles.treasury_yields, assumptions.treasury_duration)
-    parts.tables["firms"] = ranked(estimates, roles, parts.duration.years)
+    _add_from_closes(roles, glimpses, assumptions, parts)
+    return _result(prices, market_data, roles, glimpses, assumptions, parts)
 
 
 def _add_smoothed(assumptions: Assumptions, parts: Parts) -> None:
@@ -175,8 +138,8 @@ def _add_explanations(roles: Roles, market_data: MarketData | None, assumptions:
     parts.tables["statistics"] = variable_table(days)
 
 
-def _add_from_closes(roles: Roles, sessions: Sessions | None, assumptions: Assumptions, parts: Parts) -> None:
-    returns, window = daily_returns(roles, sessions, parts.notes), assumptions.rolling_window
+def _add_from_closes(roles: Roles, glimpses: dict[str, Glimpse], assumptions: Assumptions, parts: Parts) -> None:
+    returns, window = daily_returns(roles, glimpses, parts.notes), assumptions.rolling_window
     if "firms" not in parts.tables:
         if (latest := latest_windows(returns, window, assumptions.level)) is None:
             cause = f"{parts.left_out['daily']} Nor has any firm {LEAST_DAYS_TO_RANK} daily returns that can be fitted"
@@ -184,19 +147,30 @@ def _add_from_closes(roles: Roles, sessions: Sessions | None, assumptions: Assum
             mend = "Check that the series share dates and vary, and that --tz and --exchange are right."
             raise refuse(f"no gamma can be estimated. {cause}", " ".join([*warnings, mend]))
         priced = np.any([~np.isnan(own) for own in returns.firms.values()], axis=0)
-        _add_ranking(latest, returns.dates[priced][-window:], roles, assumptions, parts)
-    add_rolling(returns, window, assumptions.level, parts)
-    add_dcc(returns, parts)
+        add_ranking(latest, returns.dates[priced][-window:], roles, assumptions, parts)
+    if assumptions.comparisons:
+        add_rolling(returns, window, assumptions.level, parts)
+        add_dcc(returns, parts)
+    else:
+        for name in ("rolling", "dcc"):
+            parts.leave_out(name, "--no-comparisons was given.")
     parts.tables["indexes"] = index_table(returns, featured_firms(parts.tables["firms"], roles), roles.market.symbol)
 
 
 def _result(
-    prices: Prices, market_data: MarketData | None, roles: Roles, assumptions: Assumptions, parts: Parts
+    prices: Prices,
+    market_data: MarketData | None,
+    roles: Roles,
+    glimpses: dict[str, Glimpse],
+    assumptions: Assumptions,
+    parts: Parts,
 ) -> Result:
     tables, featured = parts.tables, featured_firms(parts.tables["firms"], roles)
     assert parts.duration is not None
     read = series_table([*prices.intraday.values(), *prices.daily.values()], prices.sessions)
-    tables["series"] = read.join(roles.dropped, on=["symbol", "frequency"], maintain_order="left")
+    tables["series"] = read.join(
+        _dropped(roles, glimpses, parts.notes), on=["symbol", "frequency"], maintain_order="left"
+    )
     if prices.true_gamma is not None:
         tables["true_gamma"] = prices.true_gamma
     return make_result(
@@ -215,3 +189,12 @@ def _result(
         inputs={**prices.inputs, **(market_data.inputs if market_data else {})},
         seed=assumptions.seed,
     )
+
+
+def _dropped(roles: Roles, glimpses: dict[str, Glimpse], notes: list[str]) -> pl.DataFrame:
+    rows = [(*series, *counts) for series, counts in roles.dropped.items()]
+    rows += [(g.logs.symbol, g.logs.frequency, g.not_positive, g.bad_ticks) for g in glimpses.values()]
+    table = pl.DataFrame(rows, ["symbol", "frequency", "not_positive", "bad_ticks"], orient="row")
+    table = table.group_by("symbol", "frequency", maintain_order=True).sum()
+    notes += narrative.on_dropped(table)
+    return table

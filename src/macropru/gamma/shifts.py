@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from macropru.core.arrays import Flags, Floats, Ids, ratio
-from macropru.core.prices import Series
+from macropru.core.series import Series
 from macropru.core.sessions import HOUR, MINUTE, SECOND, Sessions
 
 _USUAL_ZONES = (

@@ -1,15 +1,18 @@
 """Summary statistics: the paper's Tables 2 and 6."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import polars as pl
 
+from macropru.core.arrays import Floats, ratio
+from macropru.core.dates import date_of
 from macropru.gamma.conditions import CREDIT_SPREAD, FUNDING_COST, TERM_PREMIUM
-from macropru.gamma.estimator import five_minute_returns
+from macropru.gamma.estimator import RETURN_MINUTES
 from macropru.gamma.panels import Panel
-from macropru.gamma.realized import as_dates
 
 
 def _described(values: pl.Series) -> dict[str, Any]:
@@ -17,21 +20,62 @@ def _described(values: pl.Series) -> dict[str, Any]:
     return {"mean": values.mean(), "median": values.median(), "std": values.std(), **quartiles}
 
 
-def return_table(panels: list[Panel]) -> pl.DataFrame:
+@dataclass(frozen=True, eq=False)
+class Returns:
+    """A series' five-minute returns on its usable days in a panel. `sample` has some or all of them."""
+
+    first_date: int
+    totals: Floats  # days, observations, coverage and the `SUMS`
+    sample: Floats
+
+
+def returns_in(panel: Panel, stride: int) -> dict[tuple[str, int, int], Returns]:
+    """By series, step and the panel's first day. The sample has every `stride`-th return."""
+    found, lag = {}, RETURN_MINUTES // panel.step
+    for grid in (*panel.regressors, *panel.firms):
+        if len(days := np.flatnonzero(grid.usable)):
+            points = grid.log_prices.shape[1]
+            day, place = np.divmod(np.arange(0, len(days) * (points - lag), stride), points - lag)
+            at, logs = days[day] * points + place, grid.log_prices.ravel()
+            sums = [own[days].sum() for own in (grid.coverage, *grid.sums.values())]
+            found[grid.name, panel.step, int(panel.sessions.date[0])] = Returns(
+                int(panel.sessions.date[days[0]]),
+                np.array([len(days), len(days) * (points - lag), *sums]),
+                logs[at + lag] - logs[at],
+            )
+    return found
+
+
+def return_table(found: Mapping[tuple[str, int, int], Returns], names: Sequence[str]) -> pl.DataFrame:
     """Five-minute returns before the filter, on each series' usable days. Kurtosis is 3 for a normal."""
-    by_series = defaultdict(list)
-    for panel in panels:
-        for grid in (*panel.regressors, *panel.firms):
-            if grid.usable.any():
-                by_series[grid.name, panel.step].append((grid, panel.sessions))
+    by_series, order = defaultdict(list), {name: place for place, name in enumerate(names)}
+    for (name, step, _), own in found.items():
+        by_series[name, step].append(own)
     rows = []
-    for (name, step), parts in by_series.items():
-        dates = as_dates(np.concatenate([sessions.date[grid.usable] for grid, sessions in parts]))
-        returns = pl.concat(pl.Series(five_minute_returns(g.log_prices[g.usable], step).ravel()) for g, _ in parts)
-        counts = {"days": len(dates), "observations": len(returns), "zeros": (returns == 0).sum()}
-        counts["coverage"] = np.concatenate([grid.coverage[grid.usable] for grid, _ in parts]).mean()
-        shape = {"skewness": returns.skew(), "kurtosis": returns.kurtosis(fisher=False)}
-        rows.append({"series": name, "step": step, "first_date": dates.min(), **counts, **_described(returns), **shape})
+    for name, step in sorted(by_series, key=lambda key: (key[1], order[key[0]])):
+        parts = by_series[name, step]
+        days, count, coverage, zeros, *sums = np.sum([own.totals for own in parts], axis=0)
+        mean, second, third, fourth = np.array(sums) / count
+        variance = second - mean**2
+        p25, median, p75 = np.quantile(np.concatenate([own.sample for own in parts]), [0.25, 0.5, 0.75])
+        rows.append(
+            {
+                "series": name,
+                "step": step,
+                "first_date": date_of(min(own.first_date for own in parts)),
+                "days": int(days),
+                "observations": int(count),
+                "zeros": int(zeros),
+                "coverage": coverage / days,
+                "mean": mean,
+                "median": median,
+                "std": np.sqrt(variance * count / (count - 1)),
+                "p25": p25,
+                "p75": p75,
+                "skewness": ratio(third - 3 * mean * second + 2 * mean**3, variance**1.5).item(),
+                "kurtosis": ratio(fourth - 4 * mean * third + 6 * mean**2 * second - 3 * mean**4, variance**2).item(),
+            }
+        )
     return pl.DataFrame(rows)
 
 

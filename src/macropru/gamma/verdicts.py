@@ -8,9 +8,10 @@ from itertools import islice
 import numpy as np
 
 from macropru.core.arrays import Floats, Ids, ratio
-from macropru.core.prices import Series
+from macropru.core.running import Runner
 from macropru.core.sessions import HOUR, MINUTE, Sessions
 from macropru.gamma.estimator import RETURN_MINUTES
+from macropru.gamma.glimpses import MOST_DAYS_WATCHED, Excerpt
 from macropru.gamma.grid import spanned
 from macropru.gamma.shifts import Moves, fits_sessions, returns_at, strength, zone_shifts
 
@@ -18,7 +19,6 @@ from macropru.gamma.shifts import Moves, fits_sessions, returns_at, strength, zo
 ALIGNED, HOURS_FIT, CANNOT_TELL = "aligned", "hours fit", "cannot tell"
 LAGGING, WRONG_ZONE, QUIET_SESSION = "lagging", "wrong zone", "quiet session"
 
-_DAYS_SAMPLED = 120
 _WITNESSES = 3
 _SURE, _SOME = 5.0, 4.0  # z-scores; some fifty shifts are tried for each series
 _CLEARLY_BETTER = 1.5
@@ -33,7 +33,7 @@ class Verdict:
     `correlations` are of returns a step before, in step and a step after, and then of their sizes.
     """
 
-    series: Series
+    series: Excerpt
     finding: str
     zone: str = ""
     hours: tuple[float, ...] = ()
@@ -45,15 +45,19 @@ class Verdict:
 class _Reference:
     """What a series should move with: `returns` between given times, which are made from `sources`."""
 
-    sources: tuple[Series, ...]
+    sources: tuple[Excerpt, ...]
     returns: Callable[[Sessions, Ids], Floats]
 
 
-def judge_all(market: Series, treasury: Series, others: list[Series], sessions: Sessions) -> list[Verdict]:
+def judge_all(
+    market: Excerpt, treasury: Excerpt, others: list[Excerpt], sessions: Sessions, runner: Runner
+) -> list[Verdict]:
     """The market's verdict, the Treasury's, and then the others'. They are judged against the market as mended."""
     first = _judge_market(market, [treasury, *others], sessions)
     reference = _Reference((market,), partial(_returns, market, first.zone))
-    verdicts = [_judge(series, reference, sessions) for series in (treasury, *others)]
+    verdicts = [
+        *runner.map(partial(_judge, reference=reference, sessions=sessions), [treasury, *others], "Checking clocks")
+    ]
 
     # A Treasury that does not move with the market may still move with what the market leaves of a firm.
     for firm in islice((v.series for v in verdicts[1:] if v.finding == ALIGNED), _WITNESSES):
@@ -65,25 +69,26 @@ def judge_all(market: Series, treasury: Series, others: list[Series], sessions: 
     return [first, *verdicts]
 
 
-def _returns(series: Series, true_zone: str, days: Sessions, times: Ids) -> Floats:
+def _returns(series: Excerpt, true_zone: str, days: Sessions, times: Ids) -> Floats:
     return returns_at(series, times + (zone_shifts(series, days)[true_zone][:, None] if true_zone else 0))
 
 
-def _own_returns(firm: Series, market: _Reference, days: Sessions, times: Ids) -> Floats:
+def _own_returns(firm: Excerpt, market: _Reference, days: Sessions, times: Ids) -> Floats:
     own, general = returns_at(firm, times), market.returns(days, times)
     return own - ratio(np.vecdot(own, general), np.vecdot(general, general))[:, None] * general
 
 
-def _sample(sessions: Sessions, *every: Series) -> Sessions:
-    days = np.flatnonzero(np.logical_and.reduce([spanned(series, sessions) for series in every]))
-    return sessions[days[:: -(-len(days) // _DAYS_SAMPLED) or 1]]
+def _sample(sessions: Sessions, *every: Excerpt) -> Sessions:
+    known = [spanned(series.time, sessions) & series.watched[sessions.number] for series in every]
+    days = np.flatnonzero(np.logical_and.reduce(known))
+    return sessions[days[:: -(-len(days) // MOST_DAYS_WATCHED) or 1]]
 
 
-def _shifted(series: Series, finding: str, zone: str, shift: Ids) -> Verdict:
+def _shifted(series: Excerpt, finding: str, zone: str, shift: Ids) -> Verdict:
     return Verdict(series, finding, zone, tuple(np.unique(shift[shift != 0]) / HOUR))
 
 
-def _judge_market(market: Series, others: list[Series], sessions: Sessions) -> Verdict:
+def _judge_market(market: Excerpt, others: list[Excerpt], sessions: Sessions) -> Verdict:
     """By its hours; if it trades around the clock, by a series that does not; else by when it moves most."""
     verdict = _by_hours(market, sessions)
     regular = (series for series in others if _by_hours(series, sessions).finding == HOURS_FIT)
@@ -102,7 +107,7 @@ def _judge_market(market: Series, others: list[Series], sessions: Sessions) -> V
     return verdict
 
 
-def _judge(series: Series, reference: _Reference, sessions: Sessions) -> Verdict:
+def _judge(series: Excerpt, reference: _Reference, sessions: Sessions) -> Verdict:
     if len(days := _sample(sessions, series, *reference.sources)) == 0:
         return _by_hours(series, sessions)
     verdict = _by_zone(series, reference, days) or _by_lag(series, reference, days)
@@ -111,7 +116,7 @@ def _judge(series: Series, reference: _Reference, sessions: Sessions) -> Verdict
     return verdict
 
 
-def _by_zone(series: Series, reference: _Reference, days: Sessions) -> Verdict | None:
+def _by_zone(series: Excerpt, reference: _Reference, days: Sessions) -> Verdict | None:
     """The zone in which it moves most surely with the reference, if that is clearly not the one it was read in."""
     times, shifts = days.grid_times(RETURN_MINUTES), zone_shifts(series, days)
     fixed, tried = Moves.of(reference.returns(days, times)), np.unique([0, *np.concatenate([*shifts.values()])])
@@ -127,7 +132,7 @@ def _by_zone(series: Series, reference: _Reference, days: Sessions) -> Verdict |
     return None
 
 
-def _by_lag(series: Series, reference: _Reference, days: Sessions) -> Verdict:
+def _by_lag(series: Excerpt, reference: _Reference, days: Sessions) -> Verdict:
     step = 1 if max(one.bar for one in (series, *reference.sources)) <= MINUTE else RETURN_MINUTES
     times = days.grid_times(step)
     fixed = Moves.of(reference.returns(days, times))
@@ -140,7 +145,7 @@ def _by_lag(series: Series, reference: _Reference, days: Sessions) -> Verdict:
     return Verdict(series, ALIGNED if scores[0] > _SOME else CANNOT_TELL, correlations=correlations)
 
 
-def _by_hours(series: Series, sessions: Sessions) -> Verdict:
+def _by_hours(series: Excerpt, sessions: Sessions) -> Verdict:
     if len(days := _sample(sessions, series)) == 0:  # its prices may lie wholly outside the session of their day
         days = sessions[np.abs(sessions.open - series.time[0]) < 16 * HOUR]
     fits_as_read = fits_sessions(series, days, np.zeros(len(days), dtype=np.int64))

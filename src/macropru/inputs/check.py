@@ -15,6 +15,7 @@ from macropru.core.names import Names
 from macropru.core.prices import series_table
 from macropru.core.result import Result, TableMaker, make_result, system_result
 from macropru.core.scenario import inputs_of
+from macropru.core.series import Series, Stored
 from macropru.core.system import System
 from macropru.core.wording import count, listed, name_key
 from macropru.inputs.holdings.alone import holdings_alone, markets_in
@@ -87,18 +88,18 @@ def _of_system(system: System) -> Result:
 
 def _of_prices(files: list[Path], settings: Mapping[str, Any]) -> Result:
     prices = read_prices(files, **settings)
-    every = [*prices.intraday.values(), *prices.daily.values()]
+    every: list[Series | Stored] = [*prices.intraday.values(), *prices.daily.values()]
     ends = {
         f"{end}_{what}": values
         for end, place in (("first", 0), ("last", -1))
         for what, values in (
             (
                 "time",
-                pl.Series([int(own.time[place]) for own in every])
+                pl.Series([int(own.ends.time[place]) for own in every])
                 .cast(pl.Datetime("us"))
                 .dt.to_string("%Y-%m-%d %H:%M:%S"),
             ),
-            ("price", pl.Series([float(own.close[place]) for own in every])),
+            ("price", pl.Series([float(own.ends.close[place]) for own in every])),
         )
     }
     tables = {"files": prices.files.clone, "prices": series_table(every, prices.sessions).with_columns(**ends).clone}

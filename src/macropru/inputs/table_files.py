@@ -36,14 +36,15 @@ def is_table_file(path: Path) -> bool:
 def table_files(paths: Sequence[Path], findings: Findings) -> list[TableFile]:
     """Each file once, with a name of its own."""
     files: dict[Path, TableFile] = {}
+    names = set()
     for path in paths:
         if not (inside := list(_at(path))):
             cause = "holds no CSV, Excel or Parquet file" if path.exists() else "does not exist"
             findings.problems.append(Problem(cause, "Check the path.", str(path)))
         for file in inside:
-            if any(file.name == other.name for other in files.values()):
+            if file.name in names:
                 file = TableFile(file.path, file.path.as_posix(), file.found)
-            files.setdefault(file.path.resolve(), file)
+            names.add(files.setdefault(file.path.resolve(), file).name)
     return list(files.values())
 
 

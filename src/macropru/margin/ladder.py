@@ -56,6 +56,10 @@ def cash_flows(notional: Floats, coupon: Floats) -> Floats:
 
 def par_rates(discount: Floats) -> Floats:
     """R(m) = (1 − d(m)) / (Σ d(k / 4) / 4) for each whole year m. The cells run along the last axis but one."""
-    annuity = QUARTER * np.cumsum(discount[..., 1:, :], axis=-2)[..., 3::4, :]
+    annuity = QUARTER * (
+        discount[..., 1::4, :] + discount[..., 2::4, :] + discount[..., 3::4, :] + discount[..., 4::4, :]
+    )
+    for year in range(1, annuity.shape[-2]):  # NumPy's running sum is slow on any axis but the last
+        annuity[..., year, :] += annuity[..., year - 1, :]
     rates: Floats = (1 - discount[..., 4::4, :]) / annuity
     return rates

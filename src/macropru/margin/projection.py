@@ -1,6 +1,5 @@
 """Margin on every path: the book is revalued, and its initial margin set, on each path's curve in each quarter."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,18 +14,19 @@ from macropru.margin.plans import Plan, ladders_of, plan_of
 from macropru.margin.risk import RiskModel
 
 _PATHS_AT_ONCE = 128  # so that a quarter's loadings stay in the processor's cache
-_NUMBERS_KEPT = 8_000_000  # of each measure at a time; it sets how many institutions share a pass over the curves
 _SCOUTS, _SPARE_SCENARIOS = 32, 40
 
 
-@dataclass(frozen=True, eq=False)
-class Projected:
-    """One institution's, each Q quarters × P paths, from the first quarter on."""
+MEASURES = ("initial_margin", "variation_margin", "liquidity_buffer", "posted_margin")
 
-    initial_margin: Floats
-    variation_margin: Floats
-    posted_margin: Floats
-    liquidity_buffer: Floats
+
+@dataclass(frozen=True, eq=False)
+class Chunk:
+    """Some institutions under a policy, on some paths. `yields` is paths × Q × the VAR's variables."""
+
+    policy: str
+    holders: range
+    yields: Floats
 
 
 class _Loss:
@@ -52,11 +52,11 @@ class _Loss:
 
 
 class Projector:
-    """`yields` is paths × Q × the VAR's variables. `cleared` says in which quarters new swaps are margined."""
+    """`yields` are those of all paths, as in `Chunk`. `cleared` says in which quarters new swaps are margined."""
 
     def __init__(self, book: Book, yields: Floats, cleared: Flags, margin: RiskModel, buffer: RiskModel) -> None:
         self._book, self._ladders, self._cleared = book, ladders_of(book), cleared
-        self._yields = np.ascontiguousarray(yields[..., : len(YIELDS)].transpose(1, 2, 0))
+        self._scouts = yields[:_SCOUTS].copy() if margin.scenarios is not None else None
         self._exponents = -book.times[:, None] * spline_weights(book.times)
         self._margin, self._buffer = margin, buffer
 
@@ -71,35 +71,34 @@ class Projector:
         self._rows = 1 + sum(matrix.shape[1] for matrix in (own, others)[: len(models)])
         self._of_margin, self._of_buffer = slice(1, 1 + own.shape[1]), slice(self._rows - others.shape[1], None)
 
-    def project(self, policy: str) -> Iterator[Projected]:
-        """For each institution in turn."""
-        quarters, _, paths = self._yields.shape
-        holders, at_once = self._book.holders.height, max(_NUMBERS_KEPT // (quarters * paths), 1)
-        for first in range(0, holders, at_once):
-            yield from self._project_some(range(first, min(first + at_once, holders)), policy)
-
-    def _project_some(self, holders: range, policy: str) -> list[Projected]:
-        quarters, _, paths = self._yields.shape
-        accounts = [
-            [(plan_of(self._ladders, int(account), policy, self._cleared), _Loss(self._margin)) for account in own]
-            for own in (np.flatnonzero(self._book.holder_of_account == holder) for holder in holders)
+    def project(self, chunk: Chunk) -> Floats:
+        """Institutions × `MEASURES` × Q × paths, from the first quarter on."""
+        books = [
+            (
+                [(plan_of(self._ladders, int(one), chunk.policy, self._cleared), _Loss(self._margin)) for one in own],
+                _Loss(self._buffer),
+            )
+            for own in (np.flatnonzero(self._book.holder_of_account == holder) for holder in chunk.holders)
         ]
-        buffers = [_Loss(self._buffer) for _ in holders]
-        results = [Projected(*np.zeros((4, quarters, paths))) for _ in holders]
-        for first in range(0, paths, _PATHS_AT_ONCE):
-            some = np.s_[:, first : first + _PATHS_AT_ONCE]
-            discount = np.exp(self._exponents @ self._yields[:, :, first : first + _PATHS_AT_ONCE])
-            par = par_rates(discount)
-            for result, own, buffer in zip(results, accounts, buffers, strict=True):
-                together: Floats = np.zeros(())
-                for plan, margin in own:
-                    loadings = self._loadings(plan, discount, par)
-                    result.initial_margin[some] += margin(loadings[:, self._of_margin])
-                    owed = without_noise(-loadings[:, 0], float(np.abs(plan.notional).max()))
-                    result.variation_margin[some] += owed
-                    result.posted_margin[some] += np.maximum(owed, 0)
-                    together = together + loadings[:, self._of_buffer]
-                result.liquidity_buffer[some] = buffer(together)
+        if self._scouts is not None:
+            self._project(books, self._scouts)
+        starts = range(0, len(chunk.yields), _PATHS_AT_ONCE)
+        return np.concatenate([self._project(books, chunk.yields[at : at + _PATHS_AT_ONCE]) for at in starts], axis=-1)
+
+    def _project(self, books: list[tuple[list[tuple[Plan, _Loss]], _Loss]], yields: Floats) -> Floats:
+        discount = self._exponents @ np.ascontiguousarray(yields[..., : len(YIELDS)].transpose(1, 2, 0))
+        par = par_rates(np.exp(discount, out=discount))
+        results = np.zeros((len(books), len(MEASURES), yields.shape[1], len(yields)))
+        for (initial, variation, liquidity, posted), (accounts, buffer) in zip(results, books, strict=True):
+            together: Floats = np.zeros(())
+            for plan, margin in accounts:
+                loadings = self._loadings(plan, discount, par)
+                initial += margin(loadings[:, self._of_margin])
+                owed = without_noise(-loadings[:, 0], float(np.abs(plan.notional).max()))
+                variation += owed
+                posted += np.maximum(owed, 0)
+                together = together + loadings[:, self._of_buffer]
+            liquidity[:] = buffer(together)
         return results
 
     def _loadings(self, plan: Plan, discount: Floats, par: Floats) -> Floats:

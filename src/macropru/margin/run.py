@@ -12,6 +12,7 @@ from macropru.core.dates import quarter_dates
 from macropru.core.errors import refuse
 from macropru.core.market_data import MarketData
 from macropru.core.result import Result, TableMaker, system_result
+from macropru.core.running import Runner, running
 from macropru.core.system import System
 from macropru.core.wording import warning
 from macropru.margin import narrative
@@ -47,6 +48,8 @@ def project_margin(
     short_rate_cap: float | str | None = None,
     explain: int | str | Sequence[int | str] | None = None,
     seed: int | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
 ) -> Result:
     """Value a system's swaps, set their margin, and project it on simulated paths of rates.
 
@@ -62,6 +65,8 @@ def project_margin(
     hold_short_rate  until this date the funds rate stays under `short_rate_cap` (25bp)
     explain          rows of the swaps table to open into cash flows; without it, the first hundred swaps
     seed             of the paths (1)
+    workers          how many cores to use (all)
+    scheduler        a Dask scheduler's address, or a client
 
     The result's tables are book, accounts, swaps, cash_flows and margin_rates; projection, rates and needs where
     there is a projection; and collateral and collateral_classes where there are holdings or cash.
@@ -112,7 +117,8 @@ def project_margin(
     if market.var is None:
         left_out["projection"] = f"The projection is left out. {market.no_projection}"
     else:
-        counts = _add_projection(book, market, risk, assumptions, tables, notes)
+        with running(workers, scheduler) as runner:
+            counts = _add_projection(book, market, risk, assumptions, runner, tables, notes)
     tables["margin_rates"] = margin_rate_table(market.curves, margin, buffer, len(book.times))
 
     figures = narrative.headline(tables, market) | counts | {"left_out": left_out}
@@ -139,6 +145,7 @@ def _add_projection(
     market: Market,
     risk: RiskModels,
     assumptions: Assumptions,
+    runner: Runner,
     tables: dict[str, pl.DataFrame],
     notes: list[str],
 ) -> dict[str, Any]:
@@ -155,15 +162,15 @@ def _add_projection(
                 )
             )
     bounds = Bounds(-np.inf if assumptions.floor is None else assumptions.floor, highest)
-    paths = simulate(var, bounds, assumptions.paths, assumptions.seed)
+    paths = simulate(var, bounds, assumptions.paths, assumptions.seed, runner=runner)
     notes += narrative.on_paths(paths, market)
 
     cleared = (dates[1:] >= (assumptions.cleared_since or market.as_of)).to_numpy()
     margin = risk.at(assumptions.horizon, assumptions.confidence, ENOUGH)
     projector = Projector(book, paths.values[:, 1:], cleared, margin, risk.at(BUFFER_DAYS, BUFFER_CONFIDENCE, ENOUGH))
     cost = np.ascontiguousarray(cost_of_cash(paths.values, var.funds_multiple).T)
-    outlook = Outlook(projector, tables["book"], cost, tables.get("collateral"))
-    tables["projection"], tables["needs"] = outlook.tables(assumptions.policy)
+    outlook = Outlook(projector, paths.values[:, 1:], tables["book"], cost, tables.get("collateral"))
+    tables["projection"], tables["needs"] = outlook.tables(assumptions.policy, runner)
     tables["rates"] = rate_table(paths.values, var.funds_multiple, dates)
     if "collateral" in tables:
         worst = tables["needs"].group_by("institution").agg(pl.col("peak_p99", "^chance.*$").max())

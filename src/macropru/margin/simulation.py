@@ -1,11 +1,13 @@
 """Paths of the VAR, each with its own coefficients, that keep within bounds."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from macropru.core.arrays import Flags, Floats
 from macropru.core.errors import refuse
+from macropru.core.running import Runner
 from macropru.margin.history import YIELDS
 from macropru.margin.var import RATES, Var
 
@@ -38,24 +40,33 @@ class Paths:
     paths_replaced: int
 
 
-def simulate(var: Var, bounds: Bounds, paths: int, seed: int, uncertain: bool = True) -> Paths:
+def simulate(
+    var: Var, bounds: Bounds, paths: int, seed: int, uncertain: bool = True, runner: Runner | None = None
+) -> Paths:
     """A quarter's shocks are drawn again until they are within bounds. A path that stays stuck is replaced."""
-    blocks, redrawn, replaced = [], 0, 0
-    for first in range(0, paths, PATHS_A_BLOCK):
-        rng, wanted = np.random.default_rng([seed, first]), min(PATHS_A_BLOCK, paths - first)
-        tried = found = 0
-        while found < wanted:
-            if tried >= _MOST_TRIES_A_PATH * max(found, 25):
-                raise refuse(
-                    f"only {found:,} of {tried:,} paths could keep within the bounds on rates",
-                    "Lower --floor, or shorten --hold-short-rate or raise --short-rate-cap. Today's short yield is "
-                    f"{var.state[0, 0]:.2%}, and no rate may pass its historical maximum.",
-                )
-            values, alive, draws = _attempt(var, bounds, wanted - found, rng, uncertain)
-            blocks.append(values[alive])
-            tried, found, redrawn = tried + len(alive), found + int(alive.sum()), redrawn + int(draws[alive].sum())
-        replaced += tried - found
-    return Paths(np.concatenate(blocks), redrawn, replaced)
+    blocks = [range(first, min(first + PATHS_A_BLOCK, paths)) for first in range(0, paths, PATHS_A_BLOCK)]
+    values, redrawn, replaced = np.empty((paths, 1 + len(bounds.highest), var.state.shape[1])), 0, 0
+    found = (runner or Runner()).map(partial(_block, var, bounds, seed, uncertain), blocks, "Simulating rates")
+    for block, own in zip(blocks, found, strict=True):
+        values[block.start : block.stop] = own.values
+        redrawn, replaced = redrawn + own.shocks_redrawn, replaced + own.paths_replaced
+    return Paths(values, redrawn, replaced)
+
+
+def _block(var: Var, bounds: Bounds, seed: int, uncertain: bool, paths: range) -> Paths:
+    rng, kept = np.random.default_rng([seed, paths.start]), []
+    tried = found = redrawn = 0
+    while found < len(paths):
+        if tried >= _MOST_TRIES_A_PATH * max(found, 25):
+            raise refuse(
+                f"only {found:,} of {tried:,} paths could keep within the bounds on rates",
+                "Lower --floor, or shorten --hold-short-rate or raise --short-rate-cap. Today's short yield is "
+                f"{var.state[0, 0]:.2%}, and no rate may pass its historical maximum.",
+            )
+        values, alive, draws = _attempt(var, bounds, len(paths) - found, rng, uncertain)
+        kept.append(values[alive])
+        tried, found, redrawn = tried + len(alive), found + int(alive.sum()), redrawn + int(draws[alive].sum())
+    return Paths(np.concatenate(kept), redrawn, tried - found)
 
 
 def _root(covariance: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Rounds of sales and price falls. One round is the paper's A₂ L F′ R A D Δr."""
+"""Rounds of sales and price falls, until the channels need no more."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from macropru.core.arrays import Flags, Floats, ratio
+from macropru.stress import kernel
 from macropru.stress.book import Book
 from macropru.stress.channels.needs import Channel, Kind, Progress
-from macropru.stress.liquidation import Liquidation
-
-VANISHED = 1e-12  # a round's sales, as a share of all before it
+from macropru.stress.liquidation import tiers_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,14 +27,8 @@ class Round:
     illiquid_sold: Floats | float = 0.0
 
     @property
-    def losses(self) -> Floats:
-        """Each institution's loss, on all that it held, the units that it sold included."""
-        loss: Floats = (self.book.held * self.fall).sum(axis=1)
-        return loss
-
-    @property
     def proceeds(self) -> Floats:
-        proceeds: Floats = (self.sold * (1 - self.fall)).sum(axis=1)
+        proceeds: Floats = np.einsum("ik,k->i", self.sold, 1 - self.fall)
         return proceeds
 
     @property
@@ -76,29 +69,24 @@ class Cascade:
         return sum(needs, np.zeros_like(self.direct_loss)) * self.sells
 
     def _until_sales_vanish(self) -> Iterator[Round]:
-        liquidation = Liquidation(self.liquidation, self.impact)
-        book, progress = self.book, Progress(self.direct_loss, np.zeros_like(self.impact))
-        illiquid = book.free * (0 if self.illiquid is None else self.illiquid)
-        sold_so_far, illiquid_so_far, raised = np.zeros((3, len(self.direct_loss)))
+        state, totals = np.zeros((4, *self.book.free.T.shape)), np.zeros((4, len(self.direct_loss)))
+        state[kernel.FREE], state[kernel.LOCKED], totals[kernel.LOSS] = (
+            self.book.free.T,
+            self.book.locked.T,
+            self.direct_loss,
+        )
+        if self.illiquid is not None:
+            state[kernel.ILLIQUID] = (self.book.free * self.illiquid).T
+        book, market, tiers = self.book, np.zeros((3, len(self.impact))), tiers_of(self.liquidation, self.impact)
         while True:
-            lacking = np.clip(self.need(Kind.ILLIQUID_SALES, progress) - illiquid_so_far, 0, illiquid.sum(axis=1))
-            first = illiquid * ratio(lacking, illiquid.sum(axis=1))[:, None]
-            cash_lacking = self.need(Kind.CASH, progress) - self.funds - raised
-            others = np.maximum(self.need(Kind.SALES, progress) - sold_so_far, cash_lacking)
-            sellable = np.maximum(book.free - first, 0)
-            rest = liquidation.sales(others - lacking, sellable)
-            sold, illiquid_sold = first + rest, first + (illiquid - first) * ratio(rest, sellable)
-            volume = sold.sum(axis=0)
-            if volume.sum() <= VANISHED * sold_so_far.sum():
+            progress, before = Progress(totals[kernel.LOSS], market[kernel.DROP]), totals[kernel.ILLIQUID_SALES].copy()
+            needs = np.array([self.need(kind, progress) for kind in (Kind.SALES, Kind.CASH, Kind.ILLIQUID_SALES)])
+            needs[kernel.CASH] -= self.funds
+            if not kernel.play_round(state, needs, totals, market, self.impact, *tiers, self.max_drop):
                 return
-            drop = progress.price_fall
-            fall = np.minimum(self.impact * volume, ratio(np.maximum(self.max_drop - drop, 0), 1 - drop))
-            this_round = Round(book, sold, fall, ratio(fall, volume), illiquid_sold.sum(axis=1))
-            yield this_round
-            book, illiquid = this_round.book_after, np.maximum(illiquid - illiquid_sold, 0) * (1 - fall)
-            progress = Progress(progress.loss + this_round.losses, drop + (1 - drop) * fall)
-            sold_so_far, raised = sold_so_far + sold.sum(axis=1), raised + this_round.proceeds
-            illiquid_so_far = illiquid_so_far + this_round.illiquid_sold
+            fall, illiquid_sold = market[kernel.FALL].copy(), totals[kernel.ILLIQUID_SALES] - before
+            yield Round(book, state[kernel.SOLD].T.copy(), fall, ratio(fall, market[kernel.VOLUME]), illiquid_sold)
+            book = Book(state[kernel.FREE].T.copy(), state[kernel.LOCKED].T.copy())
 
     def _closed_form(self) -> Iterator[Round]:
         """Greenwood et al.'s: with no caps, a firm may sell more than it has, and one that gains buys."""

@@ -44,7 +44,7 @@ def run_cascade(cascade: Cascade) -> Outcome:
     price_fall = np.zeros_like(cascade.impact)
     round_sales, round_losses = [], []
 
-    rounds = cascade.rounds()
+    rounds, last = cascade.rounds(), None
     for step in islice(rounds, cascade.most_rounds):
         held_by_class = step.book.held.sum(axis=0)
         sales += step.sold
@@ -52,12 +52,13 @@ def run_cascade(cascade: Cascade) -> Outcome:
         locked_loss += step.book.locked * step.fall
         proceeds += step.proceeds
         illiquid_sales += step.illiquid_sold
-        caused += (step.sold * (step.fall_per_sale * held_by_class)).sum(axis=1)
+        caused += np.einsum("ik,k->i", step.sold, step.fall_per_sale * held_by_class)
         price_fall += (1 - price_fall) * step.fall
         round_sales.append(step.sold.sum())
         round_losses.append((held_by_class * step.fall).sum())
-        book = step.book_after
+        last = step
 
+    book = book if last is None else last.book_after
     # The closed form's book is the one before the shock, so the direct loss is still in it.
     remaining = book.held.sum(axis=1) - (cascade.direct_loss if cascade.linear else 0)
     return Outcome(

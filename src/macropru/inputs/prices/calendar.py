@@ -23,6 +23,15 @@ def exchange_code(name: str) -> str:
     return str(exchange_calendars.resolve_alias(known[name.upper()]))
 
 
+def zone_of(exchange: str) -> str:
+    """Without making its calendar, which takes a while and needs dates."""
+    kinds = [exchange_calendars.ExchangeCalendar]
+    for kind in kinds:
+        kinds += kind.__subclasses__()
+    zones = [kind.tz for kind in kinds if kind.name == exchange and isinstance(kind.tz, dt.tzinfo)]
+    return str(zones[0] if zones else exchange_calendars.get_calendar(exchange).tz)
+
+
 def sessions_between(exchange: str, first: int, last: int) -> Sessions:
     """The sessions around two times."""
     start, end = (date_of(time // DAY) for time in (first, last))

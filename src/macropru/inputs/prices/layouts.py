@@ -1,7 +1,6 @@
 """One sheet of prices, in any layout, as rows by symbol."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import polars as pl
 
@@ -9,6 +8,8 @@ from macropru.core.errors import refuse
 from macropru.core.prices import symbol_key
 from macropru.core.sessions import HOUR, MINUTE
 from macropru.core.wording import listed, quoted
+from macropru.inputs.prices.clocks import NO_OFFSET
+from macropru.inputs.prices.quotes import Quotes, symbol_and_unit
 from macropru.inputs.prices.settings import PriceSettings
 from macropru.inputs.prices.shapes import (
     by_ticker,
@@ -18,12 +19,13 @@ from macropru.inputs.prices.shapes import (
     with_a_header,
     with_usual_labels,
 )
+from macropru.inputs.prices.typed import PriceColumn, TypedLayout, clock_of
 from macropru.inputs.reader.cells import Fault, Spelling
 from macropru.inputs.reader.dated import Quote, dated, moments_of
 from macropru.inputs.reader.findings import Findings
-from macropru.inputs.reader.header import find_header, fits
+from macropru.inputs.reader.header import OTHER, find_header, fits
 from macropru.inputs.reader.kinds import Number, Text
-from macropru.inputs.reader.schema import Column, Schema, header_key
+from macropru.inputs.reader.schema import Column, Schema, header_key, header_unit
 from macropru.inputs.reader.sheet import Sheet
 from macropru.inputs.reader.table import Table, read_table
 
@@ -55,7 +57,7 @@ _BID_AND_ASK = (
 )
 _UNREAD = ("high", "low", "volume", "openint", "open bid", "open ask", "size")
 _STOOQ = Schema("Stooq", _COLUMNS, unread=_UNREAD, telltales=("ticker", "per", "vol", "openint"))
-_BY_ROW = Schema("prices", _COLUMNS, unread=_UNREAD)
+_BY_ROW = Schema("prices", (*_COLUMNS, *(replace(side, needed=False) for side in _BID_AND_ASK)), unread=_UNREAD)
 _QUOTES = Schema("quotes", (*_BID_AND_ASK, *_BESIDE), unread=_UNREAD)
 _BY_COLUMN = Schema("a column a symbol", (), others=Quote())
 _SCHEMAS = [*dated(_STOOQ), *dated(_BY_ROW), *dated(_QUOTES), *dated(_BY_COLUMN)]
@@ -63,19 +65,6 @@ _CLOCK, _NO_TRADES = r"^\s*\d{1,2}:\d\d", "(?i)^(correction|cancel|mkt. conditio
 _VENDOR_ZONES = {_STOOQ.name: "Europe/Warsaw"}
 # LOW and OPEN are tickers too, so it takes two of these to show that the columns are not symbols.
 _BAR_FIELDS = {"open", "high", "low", "volume", "bid", "ask"}
-
-
-@dataclass(frozen=True, eq=False)
-class Quotes:
-    """One symbol's rows in one file, in its order: `wall`, `offset`, `price`, `open` and `adjusted`."""
-
-    symbol: str
-    file: str
-    rows: pl.DataFrame
-    unit: str
-    blank: int
-    vendor_zone: str
-    vendor_stamp: str
 
 
 def _has_time(sheet: Sheet, spelling: Spelling) -> bool:
@@ -86,7 +75,7 @@ def looks_like_prices(sheet: Sheet, spelling: Spelling) -> bool:
     return (
         has_no_header(sheet)
         or bool(by_ticker(sheet))
-        or _has_time(with_usual_labels(sheet, False, Findings()), spelling)
+        or _has_time(with_usual_labels(sheet, _has_time(sheet, spelling), Findings()), spelling)
     )
 
 
@@ -136,13 +125,21 @@ def _with_dates(sheet: Sheet, settings: PriceSettings) -> Sheet:
 
 
 def _price(table: Table) -> pl.Expr:
-    """With quotes alone, the middle of bid and ask. LSEG's corrections and the like are no trades."""
-    if table.schema.name != _QUOTES.name:
-        return pl.when(~pl.col("type").fill_null("").str.contains(_NO_TRADES)).then("price")
+    """For a symbol with quotes alone, the middle of bid and ask. LSEG's corrections and the like are no trades."""
     sides = [pl.col(side).struct["value"] for side in ("bid", "ask") if side in table.labels]
-    table.note(f"it has no trades, so its prices are {'the middle of bid and ask' if len(sides) > 1 else 'bids'}.")
-    middle = pl.when(pl.all_horizontal(side > 0 for side in sides)).then(pl.mean_horizontal(sides))
-    return pl.struct(value=middle, unit=pl.col("bid").struct["unit"]).alias("price")
+    quoted_as = "the middle of bid and ask" if len(sides) > 1 else "bids"
+    middle = pl.when(pl.all_horizontal(side > 0 for side in sides)).then(pl.mean_horizontal(sides)) if sides else None
+    quote = pl.struct(value=middle, unit=pl.col("bid").struct["unit"]).alias("price")
+    if table.schema.name == _QUOTES.name:
+        table.note(f"it has no trades, so its prices are {quoted_as}.")
+        return quote
+    trade = pl.when(~pl.col("type").fill_null("").str.contains(_NO_TRADES)).then("price")
+    if middle is None or "bid" not in table.labels:
+        return trade
+    untraded = ((trade.struct["value"].count() == 0) & (middle.count() > 0)).over("symbol")
+    if len(symbols := table.rows.filter(untraded)["symbol"].fill_null("it").unique(maintain_order=True)):
+        table.note(f"{listed([*symbols], 5)} has no trades, so its prices are {quoted_as}.")
+    return pl.when(untraded).then(quote).otherwise(trade).alias("price")
 
 
 def _with_offsets(moments: pl.DataFrame, table: Table) -> pl.DataFrame:
@@ -174,17 +171,60 @@ def _refuse_other_tables(table: Table) -> None:
 
 
 def _quotes(table: Table, symbol: str, rows: pl.DataFrame) -> Quotes:
-    unit = rows["price"].struct["unit"].drop_nulls().first()
-    if bracketed := re.fullmatch(r"(.+?)\s*[(\[].*[)\]]", symbol):  # DGS10 (%), MET (USD)
-        symbol = bracketed[1]
-    elif header_key(symbol) == "":  # the ticker BP is no unit
-        unit = None
+    symbol, unit = symbol_and_unit(symbol, str(rows["price"].struct["unit"].drop_nulls().first() or ""))
     values = rows.select("wall", "offset", *(pl.col(n).struct["value"].alias(n) for n in ("price", "open", "adjusted")))
     filled = values.drop_nulls(["wall", "price"])
-    symbol = re.sub(r"(?i)(?<=.)\.us$", "", symbol)
-    zone = _VENDOR_ZONES.get(table.schema.name, "")
+    given = {name: filled[name].to_numpy() for name in ("open", "adjusted") if filled[name].count()}
     # LSEG stamps a summary with the start of its interval, unless the request says otherwise.
     is_summary = "type" in table.labels and table.rows["type"].head(1).str.starts_with("Intraday").any()
     return Quotes(
-        symbol, table.name, filled, str(unit or ""), values.height - filled.height, zone, "start" * is_summary
+        symbol,
+        table.name,
+        filled["wall"].to_numpy(),
+        filled["price"].to_numpy(),
+        filled["offset"].fill_null(NO_OFFSET).to_numpy() if filled["offset"].count() else None,
+        given.get("open"),
+        given.get("adjusted"),
+        unit,
+        values.height - filled.height,
+        _VENDOR_ZONES.get(table.schema.name, ""),
+        "start" * is_summary,
+    )
+
+
+def _says_utc(label: str) -> bool:
+    return any(word in label.lower() for word in ("utc", "gmt", "[g]"))
+
+
+def typed_layout(
+    head: Sheet, rows: int, symbol_of_file: str | None, settings: PriceSettings, findings: Findings
+) -> TypedLayout | None:
+    """From a table's first rows, if it needs nothing but its times, symbols and prices as they are typed."""
+    own = Findings()
+    quotes_in(head, symbol_of_file, settings, own)
+    head = with_usual_labels(head, _has_time(head, settings.spelling), Findings())
+    header = find_header(head, _SCHEMAS, settings.spelling.renames)
+    cells = {name: head.cells.to_series(place) for name, place in header.places.items()}
+    time, symbol = cells.pop("time"), cells.pop("symbol", None)
+    if header.places.get("unix_time") == header.places["time"]:
+        del cells["unix_time"]
+    clock = clock_of(time.head(1).to_frame().to_arrow()[0], _says_utc(header.labels[header.places["time"]]))
+    plain = all(name in ("price", "open") or name.startswith(OTHER) for name in cells)
+    numbers = all(column.dtype.is_float() or column.dtype.is_integer() for column in cells.values())
+    named = symbol is None or symbol.dtype in (pl.String, pl.Categorical, pl.Enum) or symbol.dtype.is_integer()
+    if not (clock and plain and numbers and named and header.schema.name in (_BY_ROW.name, _BY_COLUMN.name)):
+        return None
+
+    findings.notes += own.notes
+    findings.renames_used |= own.renames_used
+    findings.files += [replace(file, rows=rows) for file in own.files]
+    opens, prices = cells.pop("open", None), []
+    for name, column in cells.items():
+        label = header.labels[header.places[name]]
+        written = label if name.startswith(OTHER) else symbol_of_file if symbol is None else None
+        named_so = (None, header_unit(label)) if written is None else symbol_and_unit(written, header_unit(label))
+        prices.append(PriceColumn(column.name, *named_so))
+    labels = dict(zip(head.cells.columns, header.labels, strict=True))
+    return TypedLayout(
+        time.name, *clock, tuple(prices), labels, *(c.name if c is not None else "" for c in (symbol, opens))
     )

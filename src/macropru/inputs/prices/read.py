@@ -5,27 +5,29 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import polars as pl
 
 from macropru.core.errors import refuse
 from macropru.core.frozen import FrozenDict, freeze
-from macropru.core.prices import ASSUMED, FROM_VENDOR, INFERRED, Prices, Series, symbol_key, unknown_symbol
-from macropru.core.sessions import DAY, Sessions
-from macropru.core.wording import count, listed, warning
-from macropru.inputs.prices.calendar import exchange_code, sessions_between
+from macropru.core.prices import ASSUMED, FROM_VENDOR, INFERRED, Prices, symbol_key, unknown_symbol
+from macropru.core.running import Runner, running
+from macropru.core.series import Description, Series, Stored
+from macropru.core.sessions import Sessions
+from macropru.core.wording import count, listed
+from macropru.inputs.prices.calendar import exchange_code, sessions_between, zone_of
 from macropru.inputs.prices.file_names import symbol_of_file
 from macropru.inputs.prices.groups import caps_in, members_in
-from macropru.inputs.prices.layouts import Quotes, quotes_in
-from macropru.inputs.prices.series import daily_series, intraday_series, is_daily, merged
+from macropru.inputs.prices.pieces import Piece, pieces_of
+from macropru.inputs.prices.series import merged_daily, merged_intraday, series_in
 from macropru.inputs.prices.settings import EVERY_SYMBOL, PriceSettings
 from macropru.inputs.prices.shapes import frames_by_ticker
+from macropru.inputs.prices.survey import survey
 from macropru.inputs.reader.findings import Findings
-from macropru.inputs.reader.sources import TableSource, open_file, open_frame, open_table
+from macropru.inputs.reader.sources import TableSource, open_frame, open_table
 from macropru.inputs.table_files import table_files
 
 _NOT_PRICES = re.compile(r"(?i)^(caps\b|market[ _-]?cap|groups\b|readme|licen[cs]e)")
@@ -45,6 +47,8 @@ def read_prices(
     map: Mapping[str, str] | None = None,
     columns: str | Sequence[str] | None = None,
     date: dt.date | str | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
 ) -> Prices:
     """Read bars, trades or daily prices.
 
@@ -59,6 +63,8 @@ def read_prices(
     map       the column that each of your own headers means, like {"Kurs": "price"}
     columns   those of files with no header, where their cells do not show them
     date      of files that have only times of day, and no date in their names
+    workers   how many cores to use (all)
+    scheduler a Dask scheduler's address, or a client; its workers then read the files, at the same paths
 
     Raises `InputError` with every problem in every table.
     """
@@ -78,8 +84,10 @@ def read_prices(
     if caps is not None and groups is None:
         raise refuse("they weight the members of groups, and no groups were given", "Give those too.", "caps")
     beside = {Path(table).resolve() for table in (groups, caps) if isinstance(table, str | os.PathLike)}
-    by_file = list(_quotes_by_file(list(_flattened(sources)), beside, settings, findings))
-    symbols = {symbol_key(quotes.symbol): quotes.symbol for of_file in by_file for quotes in of_file}
+    with running(workers, scheduler) as runner:
+        pieces = _pieces(list(_flattened(sources)), beside, settings, zone_of(code), findings)
+        sessions, intraday, daily = _settled(pieces, code, runner, findings)
+    symbols = {key: series.symbol for key, series in (*daily.items(), *intraday.items())}
 
     members = weights = None
     if isinstance(groups, Mapping):
@@ -98,8 +106,6 @@ def read_prices(
     for key in ("tz", "stamp"):
         unknown = [name for name in getattr(settings, key) if name != EVERY_SYMBOL and symbol_key(name) not in symbols]
         findings.problems += [unknown_symbol(name, symbols.values(), key) for name in unknown]
-
-    sessions, intraday, daily = _settled(by_file, code, settings, findings)
     findings.raise_problems()
     findings.note_unused(settings.spelling.renames)
     notes = (*findings.notes, *_notes_on(list(intraday.values()), list(daily.values())))
@@ -129,11 +135,12 @@ def _flattened(sources: Iterable[object]) -> Iterator[tuple[str | None, object]]
             yield None, source
 
 
-def _quotes_by_file(
-    sources: list[tuple[str | None, object]], beside: set[Path], settings: PriceSettings, findings: Findings
-) -> Iterator[list[Quotes]]:
+def _pieces(
+    sources: list[tuple[str | None, object]], beside: set[Path], settings: PriceSettings, zone: str, findings: Findings
+) -> list[Piece]:
     paths = [(symbol, Path(source)) for symbol, source in sources if isinstance(source, str | os.PathLike)]
     frames = [(symbol, source) for symbol, source in sources if not isinstance(source, str | os.PathLike)]
+    pieces = []
     for file in table_files([path for _, path in paths], findings):
         if file.path.resolve() in beside:
             continue
@@ -143,51 +150,41 @@ def _quotes_by_file(
         named = [symbol for symbol, path in paths if symbol and path in (file.path, *file.path.parents)]
         symbol = named[0] if named else symbol_of_file(file.path)
         with findings.carrying_on():
-            sheet = open_file(file.path, file.name, "prices", findings)
-            yield _with_prices(quotes_in(sheet, symbol, settings, findings), settings, findings)
+            pieces += pieces_of(Piece(file.name, symbol, settings, zone, file.path.absolute()), findings)
     for place, (name, frame) in enumerate(frames, 1):
         if isinstance(frame, pd.Series):
             frame = frame.to_frame("price" if name else frame.name)
+        title = name or ("prices" if place == 1 else f"prices {place}")
+        title += f" {place}" * any(piece.name == f"the {title} frame" for piece in pieces)
         with findings.carrying_on():
-            sheet = open_frame(frame, name or ("prices" if place == 1 else f"prices {place}"), findings)
-            yield _with_prices(quotes_in(sheet, name, settings, findings), settings, findings)
-
-
-def _with_prices(of_file: list[Quotes], settings: PriceSettings, findings: Findings) -> list[Quotes]:
-    cause = "whose every price is blank"
-    if settings.start or settings.end:
-        date = (pl.col("wall") // DAY).cast(pl.Date)
-        wanted = date.is_between(settings.start or dt.date.min, settings.end or dt.date.max)
-        of_file, cause = [replace(q, rows=q.rows.filter(wanted)) for q in of_file], "with no price in the given dates"
-    if empty := [quotes.symbol for quotes in of_file if quotes.rows.is_empty()]:
-        findings.notes.append(warning(f"{of_file[0].file}: left out {listed(empty)}, {cause}."))
-    return [quotes for quotes in of_file if not quotes.rows.is_empty()]
+            sheet = open_frame(frame, title, findings)
+            pieces += pieces_of(Piece(sheet.name, name, settings, zone, sheet=sheet), findings)
+    return pieces
 
 
 def _settled(
-    by_file: list[list[Quotes]], exchange: str, settings: PriceSettings, findings: Findings
-) -> tuple[Sessions | None, dict[str, Series], dict[str, Series]]:
-    parts = [daily_series(quotes) for of_file in by_file for quotes in of_file if is_daily(quotes)]
-    by_file = [[quotes for quotes in of_file if not is_daily(quotes)] for of_file in by_file]
-    sessions = None
-    if walls := [quotes.rows["wall"].to_numpy() for of_file in by_file for quotes in of_file]:
-        sessions = sessions_between(exchange, int(min(map(np.min, walls))), int(max(map(np.max, walls))))
-        for of_file in by_file:
-            with findings.carrying_on():
-                parts += intraday_series(of_file, settings, sessions.zone, findings)
-
-    by_symbol = defaultdict(list)
-    for part in parts:
-        by_symbol[symbol_key(part.symbol), part.bar == DAY].append(part)
-    intraday: dict[str, Series] = {}
-    daily: dict[str, Series] = {}
-    for (key, of_days), of_symbol in by_symbol.items():
+    pieces: list[Piece], exchange: str, runner: Runner, findings: Findings
+) -> tuple[Sessions | None, dict[str, Series | Stored], dict[str, Series]]:
+    of_days, of_bars = defaultdict(list), defaultdict(list)
+    for piece, symbols in survey(pieces, runner, findings):
+        days, bars = series_in(piece, symbols, findings)
+        symbols.clear()
+        for key, series in days.items():
+            of_days[key].append(series)
+        for key, found in bars.items():
+            of_bars[key].append(found)
+    daily = {}
+    for key, every in of_days.items():
         with findings.carrying_on():
-            (daily if of_days else intraday)[key] = replace(merged(of_symbol, findings), symbol=of_symbol[0].symbol)
-    return sessions, intraday, daily
+            daily[key] = merged_daily(every, findings)
+    if not of_bars:
+        return None, {}, daily
+    ends = [own.pattern.runs[[0, -1], [0, 1]] for files in of_bars.values() for own in files]
+    sessions = sessions_between(exchange, int(np.min(ends)), int(np.max(ends)))
+    return sessions, merged_intraday(of_bars, sessions, runner, findings), daily
 
 
-def _notes_on(intraday: list[Series], daily: list[Series]) -> Iterator[str]:
+def _notes_on(intraday: Sequence[Description], daily: Sequence[Description]) -> Iterator[str]:
     reasons = {
         FROM_VENDOR: "which is their vendor's",
         ASSUMED: "the exchange's, since the files give none",
@@ -211,7 +208,7 @@ def _notes_on(intraday: list[Series], daily: list[Series]) -> Iterator[str]:
             yield f"{text.format(rows)}, in {listed([series.symbol for series in affected], 5)}."
 
 
-def _grouped(every: list[Series], first: str, second: str) -> dict[tuple[str, str], str]:
+def _grouped(every: Sequence[Description], first: str, second: str) -> dict[tuple[str, str], str]:
     symbols = defaultdict(list)
     for series in every:
         symbols[getattr(series, first), getattr(series, second)].append(series.symbol)

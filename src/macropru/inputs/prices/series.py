@@ -1,133 +1,185 @@
-"""From rows as written to series in UTC, in order, with one price to a time."""
+"""From the parts that a survey found to one series a symbol, with its bars and stamp settled."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
-import polars as pl
 
 from macropru.core.errors import refuse
-from macropru.core.prices import ASSUMED, FROM_FILE, FROM_SETTING, FROM_VENDOR, INFERRED, Series
-from macropru.core.sessions import DAY, MINUTE
+from macropru.core.prices import ASSUMED, FROM_FILE, FROM_SETTING, INFERRED
+from macropru.core.running import Runner
+from macropru.core.series import Description, Repeats, Series, Shard, Stored, joined
+from macropru.core.sessions import MINUTE, Sessions
+from macropru.core.tiles import Tile, tiles_of
 from macropru.core.wording import count, listed, warning
-from macropru.inputs.prices.bars import BOTH_ENDS, bar_length, changes_every_fifth_minute, shown_stamp
-from macropru.inputs.prices.layouts import Quotes
-from macropru.inputs.prices.settings import PriceSettings, for_symbol
+from macropru.inputs.prices.bars import (
+    BOTH_ENDS,
+    Pattern,
+    bar_length,
+    changes_every_fifth_minute,
+    shown_stamp,
+    together,
+)
+from macropru.inputs.prices.pieces import SLACK, Piece
+from macropru.inputs.prices.quotes import Quotes, daily_series, end_to_end, is_daily
+from macropru.inputs.prices.settings import for_symbol
+from macropru.inputs.prices.survey import OfSymbol, Part, part_of
 from macropru.inputs.reader.findings import Findings
-from macropru.inputs.reader.moments import in_utc
-
-_WALL, _OFFSET = pl.col("wall"), pl.col("offset")
-_SAME_PRICE = 0.005  # vendors differ by ticks, and another series by far more
 
 
-def is_daily(quotes: Quotes) -> bool:
-    days, times = quotes.rows.select((_WALL // DAY).n_unique().alias("days"), _WALL.n_unique()).row(0)
-    return bool(days >= 0.9 * times)
+@dataclass(frozen=True, eq=False)
+class InFile:
+    """A symbol's intraday prices in one file. `shift` moves its times to the ends of its bars."""
+
+    described: Description
+    pattern: Pattern
+    parts: list[Part]
+    shift: int = 0
 
 
-def daily_series(quotes: Quotes) -> Series:
-    rows, adjusted = quotes.rows, bool(quotes.rows["adjusted"].count())
-    if adjusted:  # a day with no adjusted close must not take an unadjusted one
-        rows = rows.with_columns(price="adjusted").drop_nulls("price")
-    series = _in_order(quotes, rows.with_columns(time=_WALL // DAY * DAY, open=None), DAY)
-    return replace(series, adjusted=adjusted, blank=series.blank + quotes.rows.height - rows.height)
+def series_in(
+    piece: Piece, symbols: Mapping[str, OfSymbol], findings: Findings
+) -> tuple[dict[str, Series], dict[str, InFile]]:
+    """A file's daily and intraday series. One whose bars cannot tell their stamp takes the one the others agree on."""
+    daily, intraday, settings = {}, {}, piece.settings
+    if empty := [one.symbol for one in symbols.values() if not one.parts and not one.impossible]:
+        cause = "with no price in the given dates" if settings.start or settings.end else "whose every price is blank"
+        findings.notes.append(warning(f"{piece.name}: left out {listed(empty)}, {cause}."))
+    for key, one in symbols.items():
+        sparse = [part for part in one.parts if isinstance(part, Quotes)]
+        if sparse and len(sparse) == len(one.parts) and is_daily(whole := end_to_end(sparse)):
+            daily[key] = daily_series(replace(whole, blank=one.blank))
+        elif one.parts or one.impossible:
+            with findings.carrying_on():
+                intraday[key] = _as_stamped(one, piece, findings)
 
-
-def intraday_series(of_file: Sequence[Quotes], settings: PriceSettings, zone: str, findings: Findings) -> list[Series]:
-    """A file's series. One whose own bars cannot tell their stamp takes the one that the others agree on."""
-    stamped = [_as_stamped(quotes, settings, zone, findings) for quotes in of_file]
-    shown = [shown_stamp(series.time, series.bar, series.open is not None) if series.bar else "" for series in stamped]
-    agreed = next(iter(stamps)) if len(stamps := set(shown) - {""}) == 1 else ""
-    every = []
-    for quotes, series, own in zip(of_file, stamped, shown, strict=True):
-        if quotes.vendor_stamp and own not in ("start", "end"):
+    shown = {key: shown_stamp(own.pattern) for key, own in intraday.items()}
+    agreed = next(iter(stamps)) if len(stamps := set(shown.values()) - {""}) == 1 else ""
+    for key, own in shown.items():
+        if intraday[key].parts[0].vendor_stamp and own not in ("start", "end"):
             own, agreed = "", ""
-        every.append(_with_stamp(series, for_symbol(settings.stamp, series.symbol), own, agreed, findings))
+        if intraday[key].described.bar:
+            given = for_symbol(settings.stamp, symbols[key].symbol)
+            intraday[key] = _with_stamp(intraday[key], given, own, agreed, findings)
+    return daily, intraday
+
+
+def _as_stamped(one: OfSymbol, piece: Piece, findings: Findings) -> InFile:
+    parts = [part for own in one.parts if (part := part_of(own, piece, one) if isinstance(own, Quotes) else own)]
+    if one.impossible:
+        cause = (
+            f"{count(one.impossible, 'time')} of {one.symbol} never happened in {one.zone}, whose clocks skipped them"
+        )
+        if not parts:
+            raise refuse(cause, "Give its zone with --tz.", piece.name)
+        findings.notes.append(warning(f"{piece.name}: {cause}. They were left out; check the zone."))
+    pattern, first = together([part.pattern for part in parts]), parts[0].ends
+    if first.zone_from == FROM_FILE and for_symbol(piece.settings.tz, one.symbol):
+        findings.notes.append(f"{piece.name}: the times of {one.symbol} carry a zone, which holds over --tz.")
+    spans = [part.shard.blocks[:, 2] - part.shard.blocks[:, 1] - 2 * SLACK for part in parts if part.shard]
+    turns_back = sum(after.ends.time[0] < before.ends.time[1] for before, after in pairwise(parts))
+    described = replace(
+        Description(**first.described()),
+        bar=bar_length(pattern),
+        blank=one.blank,
+        unsorted=sum(part.ends.unsorted for part in parts) + int(turns_back),
+        highest=max(part.ends.highest for part in parts),
+        grain=int(np.median(np.concatenate(spans))) if spans else 0,
+    )
+    return InFile(described, pattern, parts)
+
+
+def _with_stamp(found: InFile, given: str, own: str, agreed: str, findings: Findings) -> InFile:
+    symbol, bar = found.described.symbol, found.described.bar
+    if given and own in ("start", "end") and given != own:
+        text = f"the first and last bars of {symbol} show that its times mark a bar's {own}, not its {given}"
+        findings.notes.append(warning(f"{text}. If so, give --stamp {symbol}={own}."))
+    usual = {BOTH_ENDS: ("end", ASSUMED), "": ("start", ASSUMED)}
+    stamp, source = (given, FROM_SETTING) if given else usual.get(own or agreed, (own or agreed, INFERRED))
+    described = replace(found.described, stamp=stamp, stamp_from=source)
+    if bar == MINUTE and changes_every_fifth_minute(found.pattern):
+        text = f"{symbol} changes only every fifth minute, so it was taken as five-minute bars filled forward."
+        findings.notes.append(warning(f"{text} Give the bars themselves, so that their stamp can be checked."))
+        described = replace(described, bar=5 * MINUTE)
+    return replace(found, described=described, shift=bar * (stamp == "start"))
+
+
+def _as_one(every: Sequence[Description], longest: Description, findings: Findings) -> Description:
+    lengths = {own.bar for own in every}
+    bar = max({length for length in lengths if length <= 5 * MINUTE} or lengths)  # longer bars make thin days
+    if min(lengths) <= MINUTE < bar:
+        findings.notes.append(f"Some files of {longest.symbol} have longer bars, so all its days are sampled as those.")
+    return replace(
+        Description(**longest.described()),
+        symbol=every[0].symbol,
+        bar=bar,
+        files=tuple(file for own in every for file in own.files),
+        blank=sum(own.blank for own in every),
+        unsorted=sum(own.unsorted for own in every),
+        highest=max(own.highest for own in every),
+    )
+
+
+def merged_daily(every: Sequence[Series], findings: Findings) -> Series:
+    series, repeats = joined(_as_one(every, max(every, key=lambda own: own.length), findings), every)
+    _judge(series, repeats, findings)
+    return replace(series, duplicates=repeats.rows)
+
+
+def merged_intraday(
+    by_key: Mapping[str, list[InFile]], sessions: Sessions, runner: Runner, findings: Findings
+) -> dict[str, Series | Stored]:
+    """Each symbol from all its files. Those left in their files are read again only if a time may be repeated."""
+    every: dict[str, Series | Stored] = {}
+    repeats, doubtful = defaultdict[str, Repeats](Repeats), {}
+    for key, files in by_key.items():
+        longest, pattern = max(files, key=lambda own: own.pattern.rows), together([own.pattern for own in files])
+        described = _as_one([own.described for own in files], longest.described, findings)
+        described = replace(described, level=pattern.level, usual_move=pattern.usual_move)
+        parts = [where.later(own.shift) for own in files for part in own.parts if (where := part.held or part.shard)]
+        may_repeat = any(part.pattern.has_repeats for own in files for part in own.parts)
+        for own in files:
+            own.parts.clear()
+        if len(held := [part for part in parts if isinstance(part, Series)]) == len(parts):
+            every[key], repeats[key] = joined(described, held)
+            continue
+        every[key] = stored = _stored(described, parts)
+        spans = stored.spans[np.argsort(stored.spans[:, 0])]
+        if may_repeat or (spans[1:, 0] <= spans[:-1, 1]).any():
+            doubtful[key] = stored
+    for found in runner.map(_repeats_in, tiles_of(doubtful, sessions), "Comparing times") if doubtful else ():
+        for key, own_repeats in found.items():
+            repeats[key] += own_repeats
+    for key, own_repeats in repeats.items():
+        with findings.carrying_on():
+            _judge(series := every[key], own_repeats, findings)
+            if isinstance(series, Stored):
+                series = replace(series, length=series.length - own_repeats.rows)
+            every[key] = replace(series, duplicates=own_repeats.rows)
     return every
 
 
-def _with_stamp(series: Series, given: str, own: str, agreed: str, findings: Findings) -> Series:
-    if not series.bar:
-        return series
-    if given and own in ("start", "end") and given != own:
-        text = f"the first and last bars of {series.symbol} show that its times mark a bar's {own}, not its {given}"
-        findings.notes.append(warning(f"{text}. If so, give --stamp {series.symbol}={own}."))
-    usual = {BOTH_ENDS: ("end", ASSUMED), "": ("start", ASSUMED)}
-    stamp, source = (given, FROM_SETTING) if given else usual.get(own or agreed, (own or agreed, INFERRED))
-    series = replace(series, time=series.time + series.bar * (stamp == "start"), stamp=stamp, stamp_from=source)
-    if series.bar == MINUTE and changes_every_fifth_minute(series.time, series.close):
-        text = f"{series.symbol} changes only every fifth minute, so it was taken as five-minute bars filled forward."
-        findings.notes.append(warning(f"{text} Give the bars themselves, so that their stamp can be checked."))
-        return replace(series, bar=5 * MINUTE)
-    return series
-
-
-def _as_stamped(quotes: Quotes, settings: PriceSettings, exchange_zone: str, findings: Findings) -> Series:
-    given = for_symbol(settings.tz, quotes.symbol)
-    zone = given or quotes.vendor_zone or exchange_zone
-    source = FROM_SETTING if given else FROM_VENDOR if quotes.vendor_zone else ASSUMED
-    if quotes.rows["offset"].null_count():
-        rows = quotes.rows.with_columns(time=(_WALL - _OFFSET).fill_null(in_utc(_WALL, zone)))
-    else:
-        rows, zone, source = quotes.rows.with_columns(time=_WALL - _OFFSET), "", FROM_FILE
-        if given:
-            findings.notes.append(f"{quotes.file}: the times of {quotes.symbol} carry a zone, which holds over --tz.")
-    if impossible := rows["time"].null_count():
-        cause = f"{count(impossible, 'time')} of {quotes.symbol} never happened in {zone}, whose clocks skipped them"
-        if impossible == rows.height:
-            raise refuse(cause, "Give its zone with --tz.", quotes.file)
-        findings.notes.append(warning(f"{quotes.file}: {cause}. They were left out; check the zone."))
-    series = _in_order(quotes, rows.drop_nulls("time"), 0)
-    return replace(series, bar=bar_length(series.time, series.open is not None), zone=zone, zone_from=source)
-
-
-def _in_order(quotes: Quotes, rows: pl.DataFrame, bar: int) -> Series:
-    steps = np.diff(rows["time"].to_numpy())
-    unsorted = int((steps < 0).sum())
-    if unsorted:
-        newest_first = not (steps > 0).any()
-        rows = (rows.reverse() if newest_first else rows).sort("time", maintain_order=True)
-    opens = rows["open"].to_numpy() if rows["open"].count() else None
-    time, close = rows["time"].to_numpy(), rows["price"].to_numpy()
-    return Series(
-        quotes.symbol, time, close, opens, bar, (quotes.file,), quotes.unit, blank=quotes.blank, unsorted=unsorted
+def _stored(described: Description, parts: list[Series | Shard]) -> Stored:
+    ends = [part.ends for part in parts]
+    return Stored(
+        **described.described(),
+        parts=parts,
+        spans=np.array([own.time for own in ends]),
+        ends=joined(described, ends)[0].ends,
+        length=sum(part.length for part in parts),
     )
 
 
-def merged(parts: Sequence[Series], findings: Findings) -> Series:
-    """One symbol from all its files. Of rows with one time, the last with a positive price holds."""
-    series = max(parts, key=lambda part: len(part.time))
-    if len(parts) == 1 and np.all(np.diff(series.time) > 0):
-        return series
+def _repeats_in(tile: Tile) -> dict[str, Repeats]:
+    return {key: repeats for key, (_, repeats) in tile.load().items()}
 
-    time, close = np.concatenate([p.time for p in parts]), np.concatenate([p.close for p in parts])
-    opens = np.concatenate([np.full(len(p.time), np.nan) if p.open is None else p.open for p in parts])
-    part_of = np.repeat(np.arange(len(parts)), [len(p.time) for p in parts])
-    order = np.lexsort((close > 0, time))
-    time, close, opens, part_of = time[order], close[order], opens[order], part_of[order]
-    repeated = np.flatnonzero(np.diff(time) == 0)
-    gap = np.abs(close[repeated] - close[repeated + 1])
-    files = tuple(file for part in parts for file in part.files)
 
-    across_files = part_of[repeated] != part_of[repeated + 1]
-    if across_files.any() and np.mean((gap > _SAME_PRICE * np.abs(close[repeated]))[across_files]) > 0.5:
+def _judge(series: Description, repeats: Repeats, findings: Findings) -> None:
+    if repeats.conflicting > repeats.across_files / 2:
         cause = f"give different prices for {series.symbol} at the same times"
-        raise refuse(cause, "Keep one of them, or give them different symbols.", listed(files, 4))
-    if series.bar and (differing := int(np.count_nonzero(gap))):
-        text = f"{series.symbol} has different prices for one time in {count(differing, 'row')}; the last was kept."
-        findings.notes.append(warning(f"{listed(files, 3)}: {text}"))
-    lengths = {part.bar for part in parts}
-    bar = max({length for length in lengths if length <= 5 * MINUTE} or lengths)  # longer bars make thin days
-    if min(lengths) <= MINUTE < bar:
-        findings.notes.append(f"Some files of {series.symbol} have longer bars, so all its days are sampled as those.")
-    return replace(
-        series,
-        time=np.delete(time, repeated),
-        close=np.delete(close, repeated),
-        open=None if np.isnan(opens).all() else np.delete(opens, repeated),
-        bar=bar,
-        files=files,
-        blank=sum(part.blank for part in parts),
-        unsorted=sum(part.unsorted for part in parts),
-        duplicates=len(repeated),
-    )
+        raise refuse(cause, "Keep one of them, or give them different symbols.", listed(series.files, 4))
+    if series.bar and repeats.differing:
+        text = f"{series.symbol} has different prices for one time in {count(repeats.differing, 'row')}"
+        findings.notes.append(warning(f"{listed(series.files, 3)}: {text}; the last was kept."))

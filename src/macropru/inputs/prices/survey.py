@@ -1,0 +1,98 @@
+"""The one reading of every price that checks it, and finds each symbol's bars, zone and stamp."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
+
+import numpy as np
+
+from macropru.core.prices import symbol_key
+from macropru.core.running import Runner
+from macropru.core.series import Series, Shard
+from macropru.inputs.prices.bars import Pattern, pattern_of
+from macropru.inputs.prices.pieces import Piece, TypedPiece
+from macropru.inputs.prices.quotes import Quotes, in_utc, is_daily
+from macropru.inputs.reader.findings import Findings
+
+PRICES_HELD = 30_000_000  # in memory; with more, all are left in their files
+_LARGEST_READ_TWICE = 20_000_000  # prices in a file that can only be read whole
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A symbol's intraday prices in one piece: `held`, or to be read again as a `shard`, or both."""
+
+    ends: Series
+    pattern: Pattern
+    held: Series | None
+    shard: Shard | None
+    vendor_stamp: str
+
+
+@dataclass
+class OfSymbol:
+    """What one file has of a symbol. `Quotes` are rows that look daily, which only all of them can confirm."""
+
+    symbol: str
+    parts: list[Part | Quotes] = field(default_factory=list)
+    blank: int = 0
+    impossible: int = 0  # times that the clocks of `zone` skipped
+    zone: str = ""
+
+
+def part_of(quotes: Quotes, piece: Piece, found: OfSymbol) -> Part | None:
+    series = in_utc(quotes, piece.settings, piece.exchange_zone)
+    found.impossible, found.zone = found.impossible + len(quotes.wall) - series.length, series.zone or found.zone
+    if not series.length:
+        return None
+    ends = replace(series.ends, highest=float(series.close.max()))
+    return Part(ends, pattern_of(series), series, None, quotes.vendor_stamp)
+
+
+def _surveyed(holding: bool, piece: Piece) -> tuple[list[OfSymbol], Findings]:
+    findings, every = Findings(), []
+    with findings.carrying_on():
+        read = piece.read(findings)
+        small = isinstance(piece, TypedPiece) or sum(len(own.wall) for own, _ in read) <= _LARGEST_READ_TWICE
+        again = piece if isinstance(piece, TypedPiece) else replace(piece, signature=findings.hashes.get(piece.name))
+        for quotes, blocks in read:
+            every.append(found := OfSymbol(quotes.symbol, blank=quotes.blank))
+            quotes = replace(quotes, blank=0).within(piece.settings.start, piece.settings.end)
+            if len(quotes.wall) and is_daily(quotes):
+                found.parts.append(quotes.taking(np.arange(len(quotes.wall))))  # a copy, which frees the piece
+            elif len(quotes.wall) and (part := part_of(quotes, piece, found)):
+                if piece.path is not None and small:
+                    shard = Shard(again, symbol_key(quotes.symbol), blocks, part.ends, part.pattern.rows)
+                    part = replace(part, shard=shard, held=part.held if holding else None)
+                found.parts.append(part)
+    return every, findings
+
+
+def survey(pieces: Sequence[Piece], runner: Runner, findings: Findings) -> Iterator[tuple[Piece, dict[str, OfSymbol]]]:
+    """For each file, its first piece and its symbols by key."""
+    by_file: dict[str, tuple[Piece, dict[str, OfSymbol]]] = {}
+    held = 0
+    found = runner.map(partial(_surveyed, not runner.remote), pieces, "Reading prices")
+    for piece, (every, own) in zip(pieces, found, strict=True):
+        _take_over(findings, own)
+        symbols = by_file.setdefault(piece.name, (piece, {}))[1]
+        was_holding = held <= PRICES_HELD
+        held += sum(part.pattern.rows for one in every for part in one.parts if isinstance(part, Part) and part.shard)
+        if held > PRICES_HELD:
+            _let_go([*every, *(one for _, file in by_file.values() for one in file.values() if was_holding)])
+        for one in every:
+            if (known := symbols.setdefault(symbol_key(one.symbol), one)) is not one:
+                known.parts += one.parts
+                known.blank, known.impossible = known.blank + one.blank, known.impossible + one.impossible
+    yield from by_file.values()
+
+
+def _let_go(every: list[OfSymbol]) -> None:
+    for one in every:
+        one.parts = [replace(p, held=None) if isinstance(p, Part) and p.shard else p for p in one.parts]
+
+
+def _take_over(findings: Findings, own: Findings) -> None:
+    for name in (each.name for each in fields(Findings)):
+        mine = getattr(findings, name)
+        (mine.extend if isinstance(mine, list) else mine.update)(getattr(own, name))
