@@ -10,7 +10,7 @@ from macropru.inputs.reader.kinds import FLAG, Number, Ratio, Text
 from macropru.inputs.reader.schema import Column, Schema
 from macropru.inputs.reader.table import Table, absent
 from macropru.inputs.references import reject_repeats
-from macropru.inputs.statutory import AMOUNT, BY_YEAR, STATUTORY, statutory_figures
+from macropru.inputs.statutory import AMOUNT, BY_YEAR, STATUTORY, STATUTORY_AMOUNTS, statutory_figures
 
 INSTITUTION_SYNONYMS = ("institution name", "insurer", "holder", "company", "company name", "firm")
 
@@ -23,7 +23,10 @@ _NAME_AND_EQUITY = (
     Column("institution", Text(verbatim=True), needed=True, synonyms=(*INSTITUTION_SYNONYMS, "name", "entity")),
     Column("equity", _EQUITY, needed=True, synonyms=("own funds", "capital and surplus")),
 )
-HISTORY = Schema("history", (*_NAME_AND_EQUITY, *BY_YEAR))
+_CURRENCY = Column("currency", Text(), synonyms=("ccy", "reporting currency"))
+HISTORY = Schema(
+    "history", (*_NAME_AND_EQUITY, *BY_YEAR, _CURRENCY), amounts=("equity", "net_premium", *STATUTORY_AMOUNTS)
+)
 INSTITUTIONS = Schema(
     "institutions",
     (
@@ -41,8 +44,10 @@ INSTITUTIONS = Schema(
         Column("lei", Text()),
         Column("symbol", Text(), synonyms=("ticker",)),
         *STATUTORY,
+        _CURRENCY,
     ),
     summed="equity",
+    amounts=("cash", "credit_lines", "liabilities", "surrenderable", "market_cap", *STATUTORY_AMOUNTS),
 )
 # Swap margin needs no equity.
 BESIDE_SWAPS = replace(
@@ -67,6 +72,6 @@ def institutions_of(table: Table) -> pl.DataFrame:
 
 def unlisted_institutions(names: list[str]) -> pl.DataFrame:
     """Institutions that no table lists: only their names are known."""
-    blanks = (absent(column) for column in INSTITUTIONS.columns[1:])
+    blanks = (absent(column) for column in INSTITUTIONS.columns[1:] if column is not _CURRENCY)
     named = pl.DataFrame({"institution": names}, {"institution": pl.String})
     return named.with_columns(*blanks, row=pl.lit(None, pl.UInt32)).with_columns(sells=True)

@@ -151,6 +151,10 @@ def _choose(stems: Mapping[str, str], wanted: list[str], place: str, findings: F
         if name_key(stem) not in TABLES and (like := nearest(stem, absent, 0.75)):
             mend = f"Settings go in {SETTINGS_FILE}" if like == "system" else f"If it is {like}, rename it"
             findings.notes.append(warning(f"{name} was not read. {mend}."))
+        elif name_key(stem) not in TABLES and not TEMPLATE.search(name):
+            for table in filter(name_key(stem).startswith, chosen):
+                text = f"{name} was not read. If it holds more {table}, put its rows in {chosen[table]}."
+                findings.notes.append(warning(text))
     return chosen
 
 

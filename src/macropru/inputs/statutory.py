@@ -35,6 +35,7 @@ STATUTORY = (
     ),
     Column("option_hedge", Ratio(SHARE)),
 )
+STATUTORY_AMOUNTS = ("assets", "guarantee_reserve", "account_value", "life_reserve", "annuity_reserve")
 _NEEDED_IN_HISTORY = ("assets", "rbc_ratio", "guarantee_reserve", "illiquid_share")
 BY_YEAR = (
     Column("year", Number(lowest=1900, highest=2200, mend="Give it like 2019."), needed=True),
@@ -63,7 +64,7 @@ def statutory_figures(table: Table) -> pl.DataFrame:
     unmodelled = (rows["account_value"].fill_null(0) == 0) & (rows["delta"] * rows["guarantee_charge"]).is_null()
     cause, mend = "has no account_value, so no strike can match it", "Give that, or delta and guarantee_charge."
     table.reject("guarantee_reserve", Fault((reserve > 0) & unmodelled & ~faulty, cause, mend))
-    return rows.with_columns(pl.col("delta").abs())
+    return rows.with_columns(pl.col("delta").abs()).drop("currency")
 
 
 def history_of(table: Table) -> pl.DataFrame:

@@ -37,6 +37,7 @@ SWAPS = Schema(
         Column("fixed_rate", Ratio(INTEREST_RATE), synonyms=("rate", "coupon")),
         Column("start", Day(past=True), synonyms=("start date", "effective date")),
         Column("account", Text(), synonyms=("netting set",)),
+        Column("currency", Text(), synonyms=("ccy", "notional currency")),
     ),
     summed="notional",
 )

@@ -14,9 +14,10 @@ from macropru.core.money import Money
 from macropru.core.names import Names
 from macropru.core.system import SWAP_TYPES, System, SystemTables
 from macropru.core.wording import warning
-from macropru.inputs.holdings.currencies import on_currencies
+from macropru.inputs.holdings.currencies import in_system_currency, on_currencies
 from macropru.inputs.holdings.files import holdings_tables
 from macropru.inputs.holdings.lots import NO_LOTS, Holders, lots_of
+from macropru.inputs.holdings.periods import at_one_date
 from macropru.inputs.holdings.together import with_date_of_files, without_set_aside
 from macropru.inputs.institutions import BESIDE_SWAPS, HISTORY, INSTITUTIONS, institutions_of, unlisted_institutions
 from macropru.inputs.markets import MARKETS, markets_of
@@ -147,7 +148,7 @@ def _sheets(sources: Sources, table: str, findings: Findings) -> Iterator[tuple[
 def _read(sources: Sources, schema: Schema, settings: SystemSettings, findings: Findings) -> Table | None:
     for sheet, _ in _sheets(sources, schema.name, findings):
         with findings.carrying_on():
-            return read_table(sheet, [schema], settings.spelling, findings)
+            return in_system_currency(read_table(sheet, [schema], settings.spelling, findings), settings)
     return None
 
 
@@ -164,6 +165,7 @@ def assemble(
 ) -> System:
     """A system from tables that have passed their own checks."""
     every = pl.concat(lots or [NO_LOTS], how="diagonal")
+    every = at_one_date(every, institutions["institution"], settings.as_of, findings)
     if every.height and swaps is None and not every["value"].abs().sum():
         raise refuse("the holdings are empty: every value is zero", "Give each holding's market value.")
     every, aside = without_set_aside(every, institutions, Money(settings.unit, settings.currency), findings)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import PlainValidator
@@ -11,6 +12,7 @@ from macropru.core.money import UNITS
 from macropru.core.settings import one_of, positive_number
 from macropru.core.wording import quoted, suggest
 from macropru.inputs.class_rules import DERIVED_RULES
+from macropru.inputs.reader.cells import Spelling
 from macropru.inputs.spelling_settings import SpellingSettings, one_date
 
 CONVERTED = "converted"
@@ -50,6 +52,10 @@ class SystemSettings(SpellingSettings):
     if TYPE_CHECKING:  # callers may write units, or None
 
         def __init__(self, /, **settings: Any) -> None: ...
+
+    @property
+    def spelling(self) -> Spelling:
+        return replace(super().spelling, currency=self.currency, unit=self.unit)
 
     def given(self) -> dict[str, Any]:
         """Those that `read_system` takes."""

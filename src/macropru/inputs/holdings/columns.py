@@ -16,8 +16,22 @@ DURATION = Number(lowest=-200, highest=200, mend="Give the modified duration in 
 CONVEXITY = Number(lowest=-1e5, highest=1e5, mend="Give it in years squared.")
 
 INSTITUTION = Column("institution", Text(verbatim=True), synonyms=INSTITUTION_SYNONYMS[:3])
+# Text, since a table of one period may call it anything.
+AS_OF = Column(
+    "as_of",
+    Text(),
+    synonyms=(
+        *(
+            f"{word} date"
+            for word in ("as of", "reporting", "report", "reference", "valuation", "position", "holdings")
+        ),
+        "period",
+        "quarter",
+        "date",
+    ),
+)
 # Any layout may gain these, beside a duration, to overrule what would be derived.
-OVERRIDES = (Column("class", Text()), Column("convexity", CONVEXITY), Column("encumbered", Portion()))
+OVERRIDES = (Column("class", Text()), Column("convexity", CONVEXITY), Column("encumbered", Portion()), AS_OF)
 
 
 @dataclass(frozen=True)

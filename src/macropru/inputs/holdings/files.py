@@ -7,16 +7,17 @@ from pathlib import Path
 from macropru.core.errors import InputError
 from macropru.inputs.holdings import solvency
 from macropru.inputs.holdings.ishares import ISHARES, about_the_fund
-from macropru.inputs.holdings.nport import NPORT, is_xml, nport_sheet
+from macropru.inputs.holdings.nport import NPORT, nport_sheet
 from macropru.inputs.holdings.plain import PLAIN
 from macropru.inputs.holdings.schedule_d import SCHEDULE_D
 from macropru.inputs.reader.dates import date_readings
 from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.header import fits
+from macropru.inputs.reader.limits import within_memory
 from macropru.inputs.reader.sheet import Sheet
 from macropru.inputs.reader.sources import is_workbook, sheet_in
 from macropru.inputs.reader.table import Table, read_table
-from macropru.inputs.reader.text import as_utf8, read_bytes
+from macropru.inputs.reader.text import as_utf8, is_xml, read_bytes
 from macropru.inputs.reader.workbook import Workbook
 from macropru.inputs.system_settings import SystemSettings
 
@@ -47,8 +48,9 @@ def holdings_sheets(path: Path, name: str, findings: Findings) -> list[Sheet]:
         sheets = [workbook.sheet(title) for title in workbook.sheet_names]
         if parts := [sheet for sheet in sheets if fits(sheet, solvency.POSITIONS) or fits(sheet, solvency.ASSETS)]:
             return parts
-    if is_xml(content[:1000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")):
-        return [nport_sheet(as_utf8(content, name, findings), name)]
+    if is_xml(content):
+        with within_memory(name):
+            return [nport_sheet(as_utf8(content, name, findings), name)]
     return [sheet_in(content, name, "holdings", findings)]
 
 

@@ -25,6 +25,7 @@ _SCHEMA = Schema(
         Column("isin", Text()),
         Column("ticker", Text(verbatim=True)),
         Column("location", Text()),
+        Column("exchange", Text()),
         Column("currency", Text()),
         Column("duration", DURATION, synonyms=("mod duration",)),
         Column("coupon", Ratio(INTEREST_RATE, usual_unit="%")),
@@ -76,7 +77,10 @@ _RULE = first_rule(
 
 def _describe(table: Table) -> pl.DataFrame:
     value, is_security = pl.col("market_value"), _IS_BOND | _IS_EQUITY
-    share_ticker = pl.when(_IS_EQUITY).then("ticker")  # a bond's ticker is only its issuer's
+    # A ticker is unique only on its exchange, and a bond's is only its issuer's.
+    is_plain = _AT_HOME & (pl.col("exchange").filter(_AT_HOME & _IS_EQUITY).n_unique().over("ticker") <= 1)
+    abroad = pl.col("ticker") + ":" + pl.coalesce(pl.col("exchange"), "location")
+    share_ticker = pl.when(_IS_EQUITY & is_plain).then("ticker").when(_IS_EQUITY).then(abroad)
     rows = table.rows.with_columns(
         identifier=pl.coalesce(mended_cusips(table, "cusip"), share_ticker),
         value=value,

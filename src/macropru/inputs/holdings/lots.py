@@ -11,6 +11,7 @@ from macropru.core.wording import count, listed, quoted, suggest
 from macropru.inputs.class_rules import RULE
 from macropru.inputs.holdings.currencies import exchange_rates
 from macropru.inputs.holdings.files import LAYOUTS, HoldingsTable
+from macropru.inputs.holdings.periods import periods_of
 from macropru.inputs.markets import class_ids
 from macropru.inputs.reader.cells import Fault
 from macropru.inputs.reader.table import Table
@@ -48,7 +49,7 @@ class Holders:
 
 
 def lots_of(source: HoldingsTable, holders: Holders, classes: Names | None, settings: SystemSettings) -> pl.DataFrame:
-    """institution_id, identifier, value, rule, file, row, any `set_aside`, and the `OPTIONAL_COLUMNS` that it fills."""
+    """institution_id, identifier, value, rule, file, row, and any `set_aside`, `period` and `OPTIONAL_COLUMNS`."""
     layout = LAYOUTS[source.table.schema.name]
     table = replace(source.table, rows=layout.describe(source.table))
     _note_the_filing(table, source.about)
@@ -61,12 +62,15 @@ def lots_of(source: HoldingsTable, holders: Holders, classes: Names | None, sett
         maturity_date=pl.col("maturity").struct["date"],
         maturity_years=pl.col("maturity").struct["years"],
         file=pl.lit(table.name, pl.Categorical),
+        period=periods_of(table, settings.as_of),
     )
     if (rates := exchange_rates(table, settings)) is not None:
         lots = lots.with_columns(pl.col("value", "encumbered") * rates)
     lots = _with_stand_in_identifiers(lots, table, holders)
     filled = [
-        name for name in (*OPTIONAL_COLUMNS, "set_aside") if name in lots and lots[name].null_count() < lots.height
+        name
+        for name in (*OPTIONAL_COLUMNS, "set_aside", "period")
+        if name in lots and lots[name].null_count() < lots.height
     ]
     return lots.select("institution_id", "identifier", "value", "rule", "file", "row", *filled).drop_nulls("value")
 

@@ -1,6 +1,5 @@
 """SEC Form N-PORT: a fund's portfolio, as XML."""
 
-import re
 from xml.parsers import expat
 
 import polars as pl
@@ -55,10 +54,6 @@ _SCHEMA = Schema(
     telltales=("valUSD", "assetCat", "issuerCat", "payoffProfile"),
     may_be_empty=True,
 )
-
-
-def is_xml(text: bytes) -> bool:
-    return bool(re.match(rb"\s*<(\?xml|!|(\w+:)?edgarSubmission|XML>|html)", text[:1000], re.IGNORECASE))
 
 
 class _Collector:

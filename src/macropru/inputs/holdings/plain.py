@@ -8,6 +8,7 @@ from macropru.core.quantities import INTEREST_RATE
 from macropru.core.wording import count
 from macropru.inputs.class_rules import NO_CLASS, first_rule
 from macropru.inputs.holdings.columns import (
+    AS_OF,
     BELOW_INVESTMENT_GRADE,
     CONVEXITY,
     DURATION,
@@ -16,6 +17,7 @@ from macropru.inputs.holdings.columns import (
     Designation,
     Layout,
 )
+from macropru.inputs.holdings.currencies import stated_currencies
 from macropru.inputs.holdings.cusips import mended_cusips, usable
 from macropru.inputs.reader.kinds import Number, Portion, Ratio, Term, Text
 from macropru.inputs.reader.schema import Column, Schema, header_key
@@ -50,8 +52,10 @@ _SCHEMA = Schema(
         Column("name", Text(verbatim=True), synonyms=("description", "security name")),
         Column("isin", Text()),
         Column("currency", Text(), synonyms=("ccy",)),
+        AS_OF,
     ),
     summed="value",
+    amounts=("par",),
     unread=("isin",),
 )
 
@@ -69,7 +73,10 @@ def _describe(table: Table) -> pl.DataFrame:
         table.note(text, warn=True)
     if not {"price", "par"} & set(table.labels):
         return rows
-    from_par = pl.when(pl.col("par") > 0).then(pl.col("value") / pl.col("par"))
+    # Beside a value in a stated currency, par may still be in the security's own.
+    of_value, of_par = (stated_currencies(table, name, table.spelling.currency) for name in ("value", "par"))
+    comparable = True if of_value is None or of_par is None else (of_value == of_par).fill_null(True)
+    from_par = pl.when(pl.col("par") > 0, comparable).then(pl.col("value") / pl.col("par"))
     return rows.with_columns(price=pl.coalesce(pl.col("price") / 100, from_par))
 
 

@@ -36,6 +36,7 @@ _KEYS = (
     replace(INSTITUTION, synonyms=(*INSTITUTION.synonyms, *_ENTITY_LABELS)),
     Column("period", Day(), synonyms=("reference date", "reporting date", "reporting reference date")),
     Column("asset_id_code", Text(verbatim=True), needed=True, synonyms=("C0040", *_ID_LABELS, "id code")),
+    Column("code_type", Text(), synonyms=("C0050", "asset id code type", "id code type", "type of code")),
 )
 _OF_ASSETS = (
     Column("cic", Text(), synonyms=("C0290", "cic code")),
@@ -45,14 +46,22 @@ _OF_ASSETS = (
     Column("duration", Number(), synonyms=("C0360",)),
     Column("maturity", Term(), synonyms=("C0390", "maturity date")),
 )
+_DENIED = (
+    r"\b(no|not|none?|neither|other than|except|excl\w*|without|free|false)\b|^(non|un)-?(unit|link|coll|pled|enc)"
+)
 _LINKED = Coded(
-    {r"^2\b|neither|^no?\b|^false": False, r"^1\b|linked|^y(es)?\b|^true": True},
+    {
+        r"^1\b": True,
+        rf"^[2n]\b|{_DENIED}": False,
+        r"^(held in )?(unit|index|linked).*linked|^linked|^y(es)?\b|^true": True,
+    },
     'Write 1 or "Unit-linked or index-linked", or 2 or "Neither unit-linked nor index-linked".',
 )
 _PLEDGED = Coded(
     {
-        r"^[90]\b|^no(t|ne)?\b|^false": False,
-        r"^[1-4]\b|collateral|repo|^(c[prb]|r|y|yes|true)$": True,
+        r"^[1-4]\b": True,
+        rf"^[90]\b|{_DENIED}": False,
+        r"collateral|repo|^(c[prb]|r|y|yes|true)$": True,
     },
     'Write 1 to 4 for a pledged asset, or 9 or "Not collateral".',
 )
@@ -95,7 +104,11 @@ def _keyed(table: Table, owner: str | None) -> pl.DataFrame:
     names = table.rows["institution"].fill_null(owner or "")
     keys = names.replace({name: name_key(name) for name in names.unique()})
     return table.rows.with_columns(
-        holder=keys, code=pl.col("asset_id_code").str.to_uppercase().str.replace(r"^ISIN\s*/\s*", "")
+        holder=keys,
+        code=pl.col("asset_id_code").str.to_uppercase().str.replace(r"^ISIN\s*/\s*", ""),
+        # A code that an undertaking made up means nothing at another. Type 99/1 is an ISIN with a currency.
+        made_up=pl.col("asset_id_code").str.contains("(?i)^CAU/")
+        | pl.col("code_type").fill_null("").str.contains(r"(?i)^99(?:$|[^/\d])|^CAU$|attributed"),
     )
 
 
@@ -103,16 +116,25 @@ def joined(positions: Table, owner: str | None, assets: Sequence[tuple[Table, st
     """Each position with its asset's details: from its own entity's rows, or else from any that has the same code."""
     rows = _keyed(positions, owner)
     if assets:
-        details = pl.concat(_keyed(*own).select("holder", "code", *_DESCRIBED, found=True) for own in assets)
-        shared = details.filter(
-            ~pl.col("code").str.starts_with("CAU/") | (pl.col("holder") == "") | (rows["holder"] == "").all()
+        dates = positions.findings.dates
+        in_order = sorted(assets, key=lambda own: dates.get(own[0].name) != dates.get(positions.name))
+        details = pl.concat(
+            _keyed(*own).select("holder", "code", "made_up", *_DESCRIBED, found=True) for own in in_order
         )
-        own, any_ones = (
+        anyones = (pl.col("holder") == "") | (rows["holder"] == "").all()
+        shared = details.filter(~pl.col("made_up") | anyones).with_columns(anyones=anyones)
+        own, other = (
             rows.select(keys).join(table.unique(keys, keep="first"), on=keys, how="left", maintain_order="left")
             for table, keys in ((details, ["holder", "code"]), (shared.drop("holder"), ["code"]))
         )
+        may_borrow = ~rows["made_up"] | other["anyones"]
+        taken = {
+            name: pl.when(own["found"]).then(own[name]).when(may_borrow).then(other[name])
+            for name in (*_DESCRIBED, "made_up")
+        }
         rows = rows.with_columns(
-            pl.coalesce(name, pl.when(own["found"]).then(own[name]).otherwise(any_ones[name])) for name in _DESCRIBED
+            *(pl.coalesce(name, taken[name]) for name in _DESCRIBED),
+            made_up=pl.col("made_up") | taken["made_up"].fill_null(False),
         )
     elif "cic" not in positions.labels:
         positions.note(
@@ -165,8 +187,7 @@ def _describe(table: Table) -> pl.DataFrame:
         .then(pl.lit("negative amounts")),
         pledged=pl.when("asset_pledged_as_collateral").then(value),
         rule=_RULE,
-        # A code that an undertaking made up means nothing at another.
-        identifier=pl.when(code.str.contains("(?i)^CAU/"))
+        identifier=pl.when("made_up")
         .then(pl.col("holder") + ":" + code)
         .otherwise(code.str.replace(r"(?i)^(ISIN|CUSIP)\s*/\s*", "")),
     )

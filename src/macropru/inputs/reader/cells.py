@@ -8,6 +8,7 @@ import polars as pl
 if TYPE_CHECKING:
     from macropru.inputs.reader.renames import Rename
 
+UNSAVED = "=…"  # stands for a workbook's formula that has no saved result
 _NOTHING = [".", "-", "--", "—", "–", "n/a", "n.a.", "na", "#n/a", "nan", "nat", "null", "none", "<na>"]
 
 
@@ -18,6 +19,8 @@ class Spelling:
     decimal: str = ""  # "point" or "comma"
     date_order: str = ""  # "day-first" or "month-first"
     renames: tuple["Rename", ...] = ()
+    currency: str = ""  # the system's, like its unit
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,16 @@ class Context:
     header_unit: str = ""
     separator: str = ""
     table_decimal: str = ""  # the mark that the table's other numbers show
+    stored: pl.Series | None = None  # as in `Sheet`
+    may_be_thousands: bool = False  # whether 1.234 could well mean 1234 in this column
+
+
+@dataclass(frozen=True)
+class Sign:
+    """The currency that a column states, as it is written, and whether it does so for every row."""
+
+    written: str
+    throughout: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +57,7 @@ class Parsed:
     values: pl.Series
     faults: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    sign: Sign | None = None
 
 
 class Kind(Protocol):

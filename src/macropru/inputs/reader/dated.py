@@ -7,9 +7,9 @@ import polars as pl
 from macropru.core.sessions import DAY
 from macropru.inputs.reader.cells import Context, Parsed
 from macropru.inputs.reader.moments import Moment
-from macropru.inputs.reader.numbers import read_numbers
 from macropru.inputs.reader.schema import Column, Schema
 from macropru.inputs.reader.table import Table
+from macropru.inputs.reader.thirty_seconds import read_quotes
 
 _IN_UTC = (
     "time (utc)",
@@ -50,9 +50,11 @@ class Quote:
     numeric = True
 
     def parse(self, cells: pl.Series, context: Context) -> Parsed:
-        numbers = read_numbers(cells, context)
+        numbers = read_quotes(cells, context)
         units = numbers.units.fill_null(context.header_unit) if context.header_unit else numbers.units
-        return Parsed(pl.DataFrame({"value": numbers.values, "unit": units}).to_struct(), numbers.faults)
+        return Parsed(
+            pl.DataFrame({"value": numbers.values, "unit": units}).to_struct(), numbers.faults, numbers.warnings
+        )
 
 
 def dated(schema: Schema) -> list[Schema]:

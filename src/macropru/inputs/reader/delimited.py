@@ -16,6 +16,7 @@ from macropru.inputs.reader.sheet import Sheet
 SEPARATORS = ("\t", ";", ",", "|")
 _SAMPLE_BYTES = 200_000
 _SAMPLE_ROWS = 200
+_PART = 2**22
 
 
 def delimited_sheet(text: bytes, name: str) -> Sheet:
@@ -27,8 +28,26 @@ def delimited_sheet(text: bytes, name: str) -> Sheet:
         separator = max(SEPARATORS, key=lambda candidate: _regularity(sample, candidate))
     width = max(_widths(sample, separator), default=1) or 1
     limits.check_shape(name, text.count(b"\n"), width, len(text))
-    cells = _read_quickly(text, separator, width)
-    return Sheet(name, _read_patiently(text, separator, name) if cells is None else cells, separator=separator)
+    if (cells := _read_quickly(text, separator, width)) is None:
+        return _read_patiently(text, separator, name)
+    may_be_short = cells.to_series(width - 1).has_nulls()
+    return Sheet(name, cells, separator=separator, widths=_all_widths(text, separator) if may_be_short else None)
+
+
+def _all_widths(text: bytes, separator: str) -> pl.Series:
+    """The number of cells in each record of a text whose quotes are regular."""
+    ends, quotes_before, separators_before = [np.zeros(1, dtype=np.int64)], 0, 0
+    for start in range(0, len(text), _PART):
+        part = np.frombuffer(memoryview(text)[start : start + _PART], dtype=np.uint8)
+        quotes, separators, lines = (np.flatnonzero(part == ord(symbol)) for symbol in ('"', separator, "\n"))
+        if len(quotes) or quotes_before % 2:
+            separators = separators[(np.searchsorted(quotes, separators) + quotes_before) % 2 == 0]
+            lines = lines[(np.searchsorted(quotes, lines) + quotes_before) % 2 == 0]
+        ends.append(np.searchsorted(separators, lines) + separators_before)
+        quotes_before, separators_before = quotes_before + len(quotes), separators_before + len(separators)
+    if not text.endswith(b"\n"):
+        ends.append(np.array([separators_before]))
+    return pl.Series(np.diff(np.concatenate(ends)) + 1, dtype=pl.UInt32)
 
 
 def _widths(sample: str, separator: str) -> list[int]:
@@ -72,7 +91,7 @@ def _quotes_are_regular(text: bytes, separator: str) -> bool:
     )
 
 
-def _read_patiently(text: bytes, separator: str, name: str) -> pl.DataFrame:
+def _read_patiently(text: bytes, separator: str, name: str) -> Sheet:
     """For ragged rows, inch marks and spaces before quotes."""
     padded = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text.decode(), flags=re.MULTILINE)
     rows: list[list[str]] = []
@@ -88,7 +107,8 @@ def _read_patiently(text: bytes, separator: str, name: str) -> pl.DataFrame:
         raise InputError(Problem(cause, mend, name, rows=[len(rows) + 1])) from None
     width = max(map(len, rows), default=0) or 1
     limits.check_shape(name, len(rows), width, len(text))
-    return pl.DataFrame(
+    cells = pl.DataFrame(
         {str(place): [row[place] if place < len(row) else None for row in rows] for place in range(width)},
         schema={str(place): pl.String for place in range(width)},
     )
+    return Sheet(name, cells, separator=separator, widths=pl.Series([len(row) for row in rows], dtype=pl.UInt32))

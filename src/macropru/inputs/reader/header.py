@@ -1,13 +1,16 @@
 """Find a sheet's header, and the schema that it fits."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from macropru.core.errors import InputError, Problem, refuse
 from macropru.core.wording import listed, name_key, nearest, quoted, shortened
+from macropru.inputs.reader.kinds import Number
+from macropru.inputs.reader.numbers import currency_of
 from macropru.inputs.reader.renames import Rename, renamed
-from macropru.inputs.reader.schema import Column, Schema, header_key
+from macropru.inputs.reader.schema import Column, Schema, header_currency, header_key, header_unit
 from macropru.inputs.reader.sheet import Sheet
 
 OTHER = "column "  # with its position, the name of a column that a schema takes as one of its `others`
@@ -27,7 +30,7 @@ class Header:
     renames: Sequence[Rename] = ()  # those that took effect
 
 
-def find_header(sheet: Sheet, schemas: Sequence[Schema], renames: Sequence[Rename] = ()) -> Header:
+def find_header(sheet: Sheet, schemas: Sequence[Schema], renames: Sequence[Rename] = (), currency: str = "") -> Header:
     """The first row that has all the needed columns of a schema; earlier schemas win."""
     if sheet.header is not None:
         candidates = {0: sheet.header}
@@ -35,6 +38,8 @@ def find_header(sheet: Sheet, schemas: Sequence[Schema], renames: Sequence[Renam
         top = enumerate(sheet.cells.head(_ROWS_SEARCHED).iter_rows(), 1)
         candidates = {row: tuple((cell or "").strip() for cell in cells) for row, cells in top}
     candidates = {row: labels for row, labels in candidates.items() if any(labels)}
+    if any(schema.exact for schema in schemas):
+        candidates = _with_codes_over_labels(candidates)
     if not candidates:
         raise refuse("is empty", f"Give it a header row with {_needed(schemas[-1])}, and rows below.", sheet.name)
 
@@ -47,7 +52,8 @@ def find_header(sheet: Sheet, schemas: Sequence[Schema], renames: Sequence[Renam
             if schema.missing_from(keys):
                 tried.append((schema, row, keys))
             elif schema.others is None:
-                return Header(schema, row, labels, _places(sheet, schema, row, labels, keys), keys, used[row])
+                places = _places(sheet, schema, row, labels, keys, currency)
+                return Header(schema, row, labels, places, keys, used[row])
             else:
                 loose.append((schema, row, keys))
     if loose:  # a title such as "Date, 2025-12-31" fits these too, so the widest row wins
@@ -63,6 +69,18 @@ def find_header(sheet: Sheet, schemas: Sequence[Schema], renames: Sequence[Renam
         tried, key=lambda t: (t[0].matches_in(t[2]) - len(t[0].missing_from(t[2])), t[0] is schemas[-1])
     )
     raise InputError(*_missing(sheet, schema, candidates[row], keys))
+
+
+def _with_codes_over_labels(candidates: dict[int, tuple[str, ...]]) -> dict[int, tuple[str, ...]]:
+    """A template's row of cell codes is its header. The labels above serve only where it has a gap."""
+    for row, cells in candidates.items():
+        codes = [cell for cell in cells if re.fullmatch(r"(?i)(?:S[\w.]+\W+)?C0\d{3}", cell)]
+        if "c0040" in map(header_key, codes) and len(codes) > max(1, sum(map(bool, cells)) / 2):
+            if row - 1 not in candidates:
+                break
+            merged = tuple(own or label for own, label in zip(cells, candidates[row - 1], strict=True))
+            return {own: labels for own, labels in candidates.items() if own != row - 1} | {row: merged}
+    return candidates
 
 
 def fits(sheet: Sheet, schema: Schema, renames: Sequence[Rename] = ()) -> bool:
@@ -97,11 +115,34 @@ def _needed(schema: Schema) -> str:
     return listed([column.name for column in schema.columns if column.needed])
 
 
-def _places(sheet: Sheet, schema: Schema, row: int, labels: Sequence[str], keys: list[str]) -> dict[str, int]:
-    found = {column.name: places for column in schema.columns if (places := column.places_in(keys))}
-    if repeated := [_repeated(sheet, labels[places[0]], row) for places in found.values() if len(places) > 1]:
-        raise InputError(*repeated)
+def _places(
+    sheet: Sheet, schema: Schema, row: int, labels: Sequence[str], keys: list[str], currency: str = ""
+) -> dict[str, int]:
+    found = {
+        column.name: _likeliest(column, places, labels, currency)
+        for column in schema.columns
+        if (places := column.places_in(keys))
+    }
+    problems = []
+    for rivals in ([labels[place] for place in places] for places in found.values() if len(places) > 1):
+        if len(set(map(header_currency, rivals))) > 1:
+            cause = f"{listed([*map(quoted, rivals)])} give the same column"
+            mend = "Remove one, or give the currency of the one to read with --currency."
+            problems.append(Problem(cause, mend, sheet.name, rows=[row] if row else []))
+        else:
+            problems.append(_repeated(sheet, rivals[0], row))
+    if problems:
+        raise InputError(*problems)
     return {name: places[0] for name, places in found.items()}
+
+
+def _likeliest(column: Column, places: list[int], labels: Sequence[str], currency: str) -> list[int]:
+    """Of headers that differ only in their unit: an amount is no per cent, and the system's currency wins."""
+    if len(places) == 1 or not isinstance(column.kind, Number) or column.kind.units:
+        return places
+    places = [place for place in places if not header_unit(labels[place])] or places
+    own = [place for place in places if currency and currency_of(header_currency(labels[place]), currency) == currency]
+    return own or places
 
 
 def _missing(sheet: Sheet, schema: Schema, labels: Sequence[str], keys: list[str]) -> list[Problem]:

@@ -1,7 +1,7 @@
 """The kinds of column that a schema can ask for."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -47,7 +47,7 @@ class Number:
     numeric = True
 
     def parse(self, cells: pl.Series, context: Context) -> Parsed:
-        numbers = read_numbers(cells, context)
+        numbers = read_numbers(cells, replace(context, may_be_thousands=self.highest >= 1000))
         values, faults = numbers.values, numbers.faults
         if context.header_unit or numbers.units.null_count() < len(cells):
             units = numbers.units.fill_null(context.header_unit)
@@ -60,7 +60,7 @@ class Number:
         faults.append(Fault(values > self.highest, f"is above {self.highest:g}", self.mend))
         if self.excludes_lowest:
             faults.append(Fault(values == self.lowest, "is zero" if self.lowest == 0 else "is too low", self.mend))
-        return Parsed(values, faults)
+        return Parsed(values, faults, numbers.warnings, numbers.sign)
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ class Ratio:
             ),
             Fault(outside & ~no_unit, "is out of range", f"Give a value that is {kind.range_in_words}."),
         ]
-        parsed = Parsed(values, faults)
+        parsed = Parsed(values, faults, numbers.warnings)
         bare = numbers.values.filter(numbers.units.is_null() & (units == "%") & (numbers.values != 0))
         if len(bare) and (bare.abs() <= kind.largest_bare).all():
             parsed.warnings.append(
@@ -144,12 +144,12 @@ class Portion:
             cells = cells.cast(pl.String)
             whole = cells.str.to_lowercase().replace_strict(words, default=None, return_dtype=pl.Float64)
             cells = cells.set(whole.is_not_null(), None)
-        numbers = read_numbers(cells, context)
+        numbers = read_numbers(cells, replace(context, may_be_thousands=not context.header_unit))
         units = numbers.units.fill_null(context.header_unit)
         share = numbers.values / units.replace_strict(PER_UNIT, default=None, return_dtype=pl.Float64)
         parts = pl.DataFrame({"amount": numbers.values.set(units != "", None), "share": share.fill_null(whole)})
         negative = Fault(numbers.values < 0, "is negative", "Give an amount, a share like 40%, or true.")
-        return Parsed(parts.to_struct(), [*numbers.faults, negative])
+        return Parsed(parts.to_struct(), [*numbers.faults, negative], numbers.warnings)
 
 
 @dataclass(frozen=True)
@@ -183,10 +183,15 @@ class Day:
             Fault(text.is_not_null() & ~is_date, self.cause, self.mend),
             Fault(is_date & date.is_null(), f"is not {order}, as the other dates are", self.mend),
         ]
+        two_ways, warnings = rows["day-first"] != rows["month-first"], []
+        if context.spelling.date_order not in ("", order) and two_ways.any():
+            warnings.append(
+                f'was read {order}, as other cells show, though the setting is "{context.spelling.date_order}". '
+                f"So {text.filter(two_ways)[0]} is {date.filter(two_ways)[0]}. If not, use one order throughout"
+            )
         if not order:
-            two_ways = rows["day-first"] != rows["month-first"]
             faults.append(Fault(two_ways, "could have the day first or the month first", _DATE_ORDER_MEND))
-        return Parsed(date, faults)
+        return Parsed(date, faults, warnings)
 
 
 @dataclass(frozen=True)
@@ -207,4 +212,4 @@ class Term:
             self.usual_order, False, "is neither a date nor a number of years", "Write it like 2035-06-30 or 9.5."
         )
         dates = day.parse(text.set(years.is_not_null(), None), context)
-        return Parsed(pl.DataFrame({"date": dates.values, "years": years}).to_struct(), dates.faults)
+        return Parsed(pl.DataFrame({"date": dates.values, "years": years}).to_struct(), dates.faults, dates.warnings)

@@ -33,6 +33,7 @@ class Moment:
     numeric = False
 
     def parse(self, cells: pl.Series, context: Context) -> Parsed:
+        warnings: list[str] = []
         if (typed := _typed(cells)) is not None:
             parts, faults, filled = typed, [], cells.is_not_null()
         else:
@@ -40,6 +41,7 @@ class Moment:
             distinct = _split(text.drop_nulls().unique(), self.beside_date)
             rows = text.to_frame("cell").join(distinct, on="cell", how="left", maintain_order="left")
             days = Day(past=True, mend=_MEND).parse(rows["date_text"], context)
+            warnings = days.warnings
             parts = rows.select(pl.coalesce("date", days.values), "clock", "offset")
             parts = _with_named_zones(parts, rows["zone_name"])
             unknown_zone = rows["zone_name"].is_not_null() & parts["offset"].is_null() & days.values.is_not_null()
@@ -53,7 +55,9 @@ class Moment:
             faults.append(Fault(filled & parts["date"].is_null(), "has no date", "Add it, or a date column."))
         faults.append(Fault(~parts["date"].is_between(_EARLIEST, _LATEST), "is not a likely date", _MEND))
         values = parts.select(pl.when(date.is_not_null() | pl.col("clock").is_not_null()).then(pl.struct(pl.all())))
-        return Parsed(values.to_series(), [replace(fault, where=fault.where.fill_null(False)) for fault in faults])
+        return Parsed(
+            values.to_series(), [replace(fault, where=fault.where.fill_null(False)) for fault in faults], warnings
+        )
 
 
 def _parts(wall: pl.Expr, offset: pl.Expr) -> dict[str, pl.Expr]:

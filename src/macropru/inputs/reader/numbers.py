@@ -1,14 +1,21 @@
 """Numbers as people write them: separators, currency signs, brackets and units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
-from macropru.inputs.reader.cells import Context, Fault, without_nothing
+from macropru.inputs.reader.cells import Context, Fault, Sign, without_nothing
+from macropru.inputs.reader.sheet import GROUPED_BY_A_POINT
 
 CURRENCY_CODES = "USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|CNY|HKD|SGD|KRW|TWD|INR|BRL|MXN|ZAR"
 _CURRENCY = rf"(?:US|[CA])?\$|[€£¥₹₩]|{CURRENCY_CODES}"
-_SAME_CURRENCY = {"$": "USD", "US$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY"}
+_SAME_CURRENCY = {
+    **{"$": "USD", "US$": "USD", "C$": "CAD", "A$": "AUD"},
+    **{"€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR", "₩": "KRW"},
+}
+SHARED_SIGNS = {"$": ("USD", "CAD", "AUD", "NZD", "HKD", "SGD", "TWD", "MXN"), "¥": ("JPY", "CNY")}
+_WRITTEN_WITH_A_POINT = ["USD", "GBP"]
+_EITHER_MARK = ("\t", "|")  # separators that say nothing of the decimal mark
 _UNIT = r"(?i)\s*(%|bp)s?\s*\)?$"
 _DECIMAL_MEND = (
     'Say which mark is the decimal one: --decimal point or --decimal comma, or decimal = "point" in system.toml.'
@@ -22,6 +29,13 @@ class Numbers:
     values: pl.Series
     units: pl.Series
     faults: list[Fault]
+    warnings: list[str] = field(default_factory=list)
+    sign: Sign | None = None
+
+
+def currency_of(sign: str, likely: str = "") -> str:
+    """A sign's code. One that several currencies share is the `likely` one, if it can be."""
+    return likely if likely in SHARED_SIGNS.get(sign, ()) else _SAME_CURRENCY.get(sign, sign)
 
 
 def _digits(decimal: str, group: str) -> str:
@@ -29,7 +43,7 @@ def _digits(decimal: str, group: str) -> str:
     return rf"^[+-]?(?:{grouped}|\d*)(?:[{decimal}]\d*)?(?:[eE][+-]?\d+)?$"
 
 
-def _readings(text: pl.Series) -> pl.DataFrame:
+def _readings(text: pl.Series, stored: pl.Series | None) -> pl.DataFrame:
     """Each cell's value if the decimal mark is a point, and if it is a comma."""
     cell, body = pl.col("cell"), pl.col("body")
     bare = (
@@ -47,6 +61,7 @@ def _readings(text: pl.Series) -> pl.DataFrame:
         number = body.str.replace_all(f"[{group}_]", "").str.replace(",", ".").cast(pl.Float64, strict=False)
         return pl.when(body.str.contains(_digits(decimal, group)) & number.is_finite()).then(number)
 
+    is_number = pl.lit(text.dtype.is_numeric()) if stored is None else cell.is_in(stored.implode())
     return (
         without_nothing(text)
         .to_frame("cell")
@@ -55,10 +70,11 @@ def _readings(text: pl.Series) -> pl.DataFrame:
             # An accountant's dash keeps its currency sign: "$ -".
             blank=cell.is_null() | (body == "-").fill_null(False),
             point=reading(".", ","),
-            comma=reading(",", "."),
+            comma=pl.when(is_number).then(reading(".", ",")).otherwise(reading(",", ".")),
             unit=cell.str.extract(_UNIT).str.to_lowercase(),
-            currency=cell.str.extract(_CURRENCY, 0).replace(_SAME_CURRENCY),
+            sign=cell.str.extract(_CURRENCY, 0),
         )
+        .with_columns(currency=pl.col("sign").replace(_SAME_CURRENCY))
     )
 
 
@@ -76,29 +92,41 @@ def _shown_mark(readings: pl.DataFrame) -> str:
     return "" if points == commas == 0 else "point" if points >= commas else "comma"
 
 
-def table_decimal_mark(columns: list[pl.Series], separator: str) -> str:
+def _mark_of(column: pl.Series, context: Context) -> str:
+    if context.stored is not None or _plain(column, context.separator) is None:
+        return _shown_mark(_readings(column.unique(), context.stored))
+    for part in (column.head(1000), column):  # the first rows nearly always settle it
+        if (part.str.contains(".", literal=True) & ~part.str.contains(GROUPED_BY_A_POINT)).any():
+            return "point"
+    return ""
+
+
+def table_decimal_mark(columns: list[pl.Series], context: Context) -> str:
     """The decimal mark that a table's numbers show between them, if they need one and agree."""
     written = [column for column in columns if column.dtype == pl.String]
-    if all(_plain(column, separator) is not None for column in written):
+    in_doubt = context.separator in _EITHER_MARK or context.spelling.decimal == "comma"
+    if not in_doubt and all(_plain(column, context.separator) is not None for column in written):
         return ""
-    marks = {_shown_mark(_readings(column.unique())) for column in written} - {""}
+    marks = {_mark_of(column, context) for column in written} - {""}
     return marks.pop() if len(marks) == 1 else ""
 
 
 def read_numbers(cells: pl.Series, context: Context) -> Numbers:
     """The column's own cells settle the decimal mark; then the table's; then the user's setting."""
-    may_group_by_points = "comma" in (context.table_decimal, context.spelling.decimal)
-    if cells.dtype.is_numeric() or not may_group_by_points:
+    known = (context.table_decimal, context.spelling.decimal)
+    either_mark = context.may_be_thousands and context.separator in _EITHER_MARK and not any(known)
+    if cells.dtype.is_numeric() or "comma" not in known:
         values = _plain(cells, context.separator)
-        if values is not None:
+        if values is not None and not (either_mark and cells.cast(pl.String).str.contains(GROUPED_BY_A_POINT).any()):
             return Numbers(values, pl.repeat(None, len(cells), dtype=pl.String, eager=True), [])
 
-    readings = _readings(cells)
+    readings = _readings(cells, None if cells.dtype.is_numeric() else context.stored)
     mark = _shown_mark(readings) or context.table_decimal or context.spelling.decimal
     two_ways = (readings["point"] != readings["comma"]).fill_null(False)
     has_point = cells.cast(pl.String).str.contains(".", literal=True).fill_null(False)
     if not mark:
-        ambiguous = two_ways & (~has_point | (context.separator == ";"))
+        continental = ~readings["currency"].is_in(_WRITTEN_WITH_A_POINT).fill_null(True) & context.may_be_thousands
+        ambiguous = two_ways & (~has_point | continental | (context.separator == ";" or either_mark))
     else:
         # Where points are the norm, one stray "12,5" must not turn every 1.234 into a thousand.
         doubt = mark == "comma" and context.separator in ("", ",") and context.spelling.decimal != "comma"
@@ -112,7 +140,15 @@ def read_numbers(cells: pl.Series, context: Context) -> Numbers:
         Fault(other_mark, f"does not use the decimal {mark} of the other rows", "Use one decimal mark throughout."),
         *_mixed_currencies(readings["currency"]),
     ]
-    return Numbers(values.set(ambiguous, None), readings["unit"], faults)
+    warnings = []
+    if context.spelling.decimal not in ("", mark) and two_ways.any():
+        warnings.append(
+            f'was read with a decimal {mark}, as other cells show, though the setting is "{context.spelling.decimal}". '
+            f"So {cells.filter(two_ways)[0]} is {values.filter(two_ways)[0]:g}. If not, use one mark throughout"
+        )
+    signs = readings["sign"].filter(values.is_not_null())
+    sign = Sign(signs.drop_nulls()[0], not signs.has_nulls()) if signs.count() else None
+    return Numbers(values.set(ambiguous, None), readings["unit"], faults, warnings, sign)
 
 
 def _mixed_currencies(signs: pl.Series) -> list[Fault]:

@@ -12,6 +12,7 @@ from macropru.inputs.reader.numbers import CURRENCY_CODES
 _UNIT = re.compile(r"[\s_]*[(\[]?\s*(?:in\s+)?(%|(?<![a-z])(?:pct|per\s?cent|bps?))\s*[)\]]?$", re.IGNORECASE)
 _LONGEST_HEADER = 300
 _HARMLESS = re.compile(rf"\s*[(\[]\s*(?:in\s+)?(?:years|yrs|[$€£¥]|{CURRENCY_CODES})\s*[)\]]$", re.IGNORECASE)
+_CURRENCY = re.compile(rf"(?<![A-Z])(?:(?:{CURRENCY_CODES})(?![A-Z])|(?:US|[CA])\$)|[$€£¥]")
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Schema:
     """One layout of a table.
 
     summed     the column that a total row adds up
+    amounts    further columns of money
     unread     known columns that nothing reads
     telltales  headers that mark a publisher's layout. With three of them a file is taken to be in it, so
                that a column which it lacks is an error, and it never passes for a plainer layout.
@@ -54,6 +56,7 @@ class Schema:
     others: Kind | None = None
     may_be_empty: bool = False
     exact: bool = False
+    amounts: tuple[str, ...] = ()
 
     def is_marked_by(self, keys: Sequence[str]) -> bool:
         return sum(header_key(telltale) in keys for telltale in self.telltales) >= 3
@@ -71,6 +74,12 @@ def header_key(header: str) -> str:
         return code[0].lower()
     header = header[:_LONGEST_HEADER]
     return name_key(_UNIT.sub("", _HARMLESS.sub("", header.strip().strip("\ufeff\u200b<>#")))).replace(".", "")
+
+
+def header_currency(header: str) -> str:
+    """The one currency that a header names, by its code or its sign."""
+    found = set(_CURRENCY.findall(header[:_LONGEST_HEADER].upper()))
+    return found.pop() if len(found) == 1 else ""
 
 
 def header_unit(header: str) -> str:

@@ -1,9 +1,11 @@
 """A grid of cells, whatever it was stored in."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import polars as pl
+
+GROUPED_BY_A_POINT = r"^[+-]?[1-9]\d{0,2}\.\d{3}$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,6 +15,8 @@ class Sheet:
     Frames and Parquet files bring their `header` and may hold typed columns. In CSV files and workbooks
     every cell is text, and the header is a row that is yet to be found. `separator` is set for CSV.
     `about` is what a filing says of itself: its holder, date, equity or cash.
+    `stored` has the text of the fractions that the source stored as numbers, which no decimal mark can change.
+    `widths` is the number of cells in each row of a CSV file, if they differ.
     """
 
     name: str
@@ -20,3 +24,19 @@ class Sheet:
     header: tuple[str, ...] | None = None
     separator: str = ""
     about: Mapping[str, str] = field(default_factory=dict)
+    stored: pl.Series | None = None
+    widths: pl.Series | None = None
+
+
+def with_stored_numbers(columns: Sequence[tuple[pl.Series, pl.Series]]) -> tuple[list[pl.Series], pl.Series]:
+    """From each column's text and where it holds true numbers: the columns, and a sheet's `stored`."""
+    empty = pl.Series(dtype=pl.String)
+    written = pl.concat([empty, *(text.filter(~is_number).unique() for text, is_number in columns)])
+    twins = written.filter(written.str.contains(GROUPED_BY_A_POINT)).implode()
+    texts, stored = [], [empty]
+    for text, is_number in columns:
+        # A further zero tells the number 1.125 from the same text in another cell.
+        own = text.zip_with(~(is_number & text.is_in(twins)).fill_null(False), text + "0")
+        texts.append(own)
+        stored.append(own.filter(is_number & own.str.contains(".", literal=True)))
+    return texts, pl.concat(stored).unique()

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import os
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,11 @@ import pandas as pd
 import polars as pl
 
 from macropru.core.errors import refuse
-from macropru.core.wording import listed, name_key
+from macropru.core.wording import listed, name_key, warning
 from macropru.inputs.reader import limits
 from macropru.inputs.reader.delimited import delimited_sheet
 from macropru.inputs.reader.findings import Findings
-from macropru.inputs.reader.sheet import Sheet
+from macropru.inputs.reader.sheet import Sheet, with_stored_numbers
 from macropru.inputs.reader.text import as_utf8, read_bytes
 from macropru.inputs.reader.workbook import Workbook
 
@@ -56,10 +57,11 @@ def _parquet_sheet(content: bytes, name: str) -> Sheet:
 
 def sheet_in(content: bytes, name: str, table: str, findings: Findings, also: str = "") -> Sheet:
     if is_workbook(content):
-        return _sheet_for(table, also, Workbook(content, name))
-    if content.startswith(b"PAR1"):
-        return _parquet_sheet(content, name)
-    return delimited_sheet(as_utf8(content, name, findings), name)
+        return _sheet_for(table, also, Workbook(content, name), findings)
+    with limits.within_memory(name):
+        if content.startswith(b"PAR1"):
+            return _parquet_sheet(content, name)
+        return delimited_sheet(as_utf8(content, name, findings), name)
 
 
 def open_table(source: object, table: str, findings: Findings) -> Sheet:
@@ -69,7 +71,7 @@ def open_table(source: object, table: str, findings: Findings) -> Sheet:
     return open_frame(source, table, findings)
 
 
-def _sheet_for(table: str, also: str, workbook: Workbook) -> Sheet:
+def _sheet_for(table: str, also: str, workbook: Workbook, findings: Findings) -> Sheet:
     titles = [
         title for title in workbook.sheet_names if name_key(title) in map(name_key, (table, also))
     ] or workbook.sheet_names
@@ -81,11 +83,15 @@ def _sheet_for(table: str, also: str, workbook: Workbook) -> Sheet:
             f"Name the one to read {table}.",
             workbook.name,
         )
+    others = [title for title in workbook.sheet_names if title not in titles]
+    if alike := [title for title in others if name_key(title).startswith(name_key(titles[0]))]:
+        text = f"{filled[0].name} was read, and not {listed(alike)}. If the table goes on there, put it in one sheet."
+        findings.notes.append(warning(text))
     return filled[0]
 
 
 def open_frame(frame: object, table: str, findings: Findings) -> Sheet:
-    name = f"the {table} frame"
+    name, stored = f"the {table} frame", None
     if isinstance(frame, pl.LazyFrame):
         frame = frame.collect()
     if isinstance(frame, pd.DataFrame):
@@ -94,12 +100,28 @@ def open_frame(frame: object, table: str, findings: Findings) -> Sheet:
         frame = frame.reset_index([level for level in frame.index.names if level and level not in frame] or [])
         header = tuple(map(str, frame.columns))
         cells = pl.DataFrame({str(place): _from_pandas(frame.iloc[:, place]) for place in range(len(header))})
+        if mixed := _with_floats_among_text(frame, cells):
+            columns, stored = with_stored_numbers(mixed)
+            cells = cells.with_columns(columns)
     elif isinstance(frame, pl.DataFrame):
         header, cells = tuple(frame.columns), frame
     else:
         raise refuse(f"a {type(frame).__name__} is not a table", "Give a path, or a pandas or Polars frame.", table)
     findings.hashes[name] = _frame_hash(header, cells)
-    return Sheet(name, cells, header=header)
+    return Sheet(name, cells, header=header, stored=stored)
+
+
+def _with_floats_among_text(frame: pd.DataFrame, cells: pl.DataFrame) -> list[tuple[pl.Series, pl.Series]]:
+    """Each column that became text, and where it held true numbers; or nothing, if none did."""
+    texts = {place: frame.iloc[:, place] for place, dtype in enumerate(cells.dtypes) if dtype == pl.String}
+    floats = {
+        place: pl.Series([isinstance(cell, float | Decimal) for cell in column], dtype=pl.Boolean)
+        for place, column in texts.items()
+        if pd.api.types.infer_dtype(column) not in ("string", "empty")
+    }
+    none = pl.repeat(False, cells.height, eager=True)
+    found = any(own.any() for own in floats.values())
+    return [(cells.to_series(place), floats.get(place, none)) for place in texts] if found else []
 
 
 def _from_pandas(column: "pd.Series[Any]") -> pl.Series:

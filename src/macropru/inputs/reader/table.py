@@ -1,28 +1,31 @@
 """Read a sheet by a schema."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
 from macropru.core.errors import ROWS_IN_FULL, Problem, refuse
 from macropru.core.wording import warning
 from macropru.inputs.reader.body import ROW, data_rows
-from macropru.inputs.reader.cells import Context, Fault, Spelling, without_nothing
+from macropru.inputs.reader.cells import UNSAVED, Context, Fault, Sign, Spelling, without_nothing
+from macropru.inputs.reader.doubts import doubts
 from macropru.inputs.reader.findings import FileRead, Findings
 from macropru.inputs.reader.header import OTHER, Header, find_header, passed_over
 from macropru.inputs.reader.kinds import Ratio
-from macropru.inputs.reader.numbers import table_decimal_mark
-from macropru.inputs.reader.schema import Column, Schema, header_unit
+from macropru.inputs.reader.limits import within_memory
+from macropru.inputs.reader.numbers import currency_of, table_decimal_mark
+from macropru.inputs.reader.schema import Column, Schema, header_currency, header_unit
 from macropru.inputs.reader.sheet import Sheet
-from macropru.inputs.reader.totals import without_totals
+from macropru.inputs.reader.totals import unlabelled_total, without_totals
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
     """`rows` has `row` and every column of the schema, typed. Absent columns and faulty cells are null.
 
-    `labels` maps the columns that the source has to its own headers.
+    `labels` maps the columns that the source has to its own headers. `signs` has the currency that a column's
+    header or cells state.
     """
 
     name: str
@@ -31,6 +34,7 @@ class Table:
     labels: dict[str, str]
     findings: Findings
     spelling: Spelling
+    signs: dict[str, Sign] = field(default_factory=dict)
 
     @property
     def others(self) -> list[str]:
@@ -65,7 +69,12 @@ def read_table(sheet: Sheet, schemas: Sequence[Schema], spelling: Spelling, find
 
     Bad rows go to `findings` and reading goes on. Only a sheet that holds no usable table raises.
     """
-    header = find_header(sheet, schemas, spelling.renames)
+    with within_memory(sheet.name):
+        return _read_table(sheet, schemas, spelling, findings)
+
+
+def _read_table(sheet: Sheet, schemas: Sequence[Schema], spelling: Spelling, findings: Findings) -> Table:
+    header = find_header(sheet, schemas, spelling.renames, spelling.currency)
     findings.renames_used |= set(header.renames)
     schema, places = header.schema, header.places
     findings.notes += [warning(f"{sheet.name}: {sentence}") for sentence in passed_over(header)]
@@ -73,7 +82,8 @@ def read_table(sheet: Sheet, schemas: Sequence[Schema], spelling: Spelling, find
     cells = data_rows(sheet, header, findings)
     cells = _without_remarks(cells, sheet, header, findings)
     numeric = [cells[str(places[c.name])] for c in schema.columns if c.kind.numeric and c.name in places]
-    context = Context(spelling, "", sheet.separator, table_decimal_mark(numeric, sheet.separator))
+    context = Context(spelling, "", sheet.separator, stored=sheet.stored)
+    context = replace(context, table_decimal=table_decimal_mark(numeric, context))
     if context.table_decimal == "comma":
         findings.notes.append(f"{sheet.name}: numbers were read with a decimal comma.")
     cells = without_totals(cells, sheet, header, context, findings)
@@ -89,7 +99,10 @@ def read_table(sheet: Sheet, schemas: Sequence[Schema], spelling: Spelling, find
         _parse(table, column, cells[str(places[column.name])], context) if column.name in places else absent(column)
         for column in schema.columns
     ]
-    return replace(table, rows=table.rows.with_columns(columns))
+    table = replace(table, rows=table.rows.with_columns(columns))
+    for text in (*doubts(cells, sheet, header, spelling), *unlabelled_total(table.rows, sheet, header)):
+        table.note(text, warn=True)
+    return table
 
 
 def _as_read(column: Column, label: str) -> str:
@@ -104,7 +117,7 @@ def _without_remarks(cells: pl.DataFrame, sheet: Sheet, header: Header, findings
     """Where every further column holds numbers, one with no digit at all is somebody's remarks."""
     for name, place in header.places.items():
         column = cells[str(place)]
-        if name.startswith(OTHER) and column.dtype == pl.String and not column.str.contains(r"\d").any():
+        if name.startswith(OTHER) and column.dtype == pl.String and not column.str.contains(rf"\d|^{UNSAVED}$").any():
             if without_nothing(column).count():
                 findings.notes.append(f"{sheet.name}: the column {header.labels[place]} is text, and was not read.")
             cells = cells.with_columns(column.clear(len(column)))
@@ -116,10 +129,27 @@ def absent(column: Column) -> pl.Expr:
     return pl.lit(None, dtype).alias(column.name)
 
 
+def _record_currency(table: Table, name: str, in_cells: Sign | None) -> None:
+    label = table.labels[name]
+    if written := header_currency(label):
+        table.signs[name] = Sign(written)
+        if in_cells and currency_of(in_cells.written, written) != currency_of(written, in_cells.written):
+            cause = f"its cells are in {in_cells.written}, and its header says {written}"
+            table.findings.problems.append(Problem(cause, "Correct one of them.", table.name, label))
+    elif in_cells:
+        table.signs[name] = in_cells
+
+
 def _parse(table: Table, column: Column, cells: pl.Series, context: Context) -> pl.Expr:
     label = table.labels[column.name]
-    parsed = column.kind.parse(cells, replace(context, header_unit=header_unit(label)))
     faulty = pl.repeat(False, len(cells), eager=True)
+    if context.stored is not None and cells.dtype == pl.String and (faulty := cells.eq_missing(UNSAVED)).any():
+        mend = "Open the workbook in Excel and save it, or write the value."
+        table.reject(column.name, Fault(faulty, "is a formula with no saved result", mend), cells.clear(len(cells)))
+        cells = cells.set(faulty, None)
+    parsed = column.kind.parse(cells, replace(context, header_unit=header_unit(label)))
+    if column.name in (table.schema.summed, *table.schema.amounts):
+        _record_currency(table, column.name, parsed.sign)
     for fault in parsed.faults:
         table.reject(column.name, fault, cells)
         faulty |= fault.where.fill_null(False)

@@ -5,7 +5,7 @@ import hashlib
 import re
 from pathlib import Path
 
-from macropru.core.errors import refuse
+from macropru.core.errors import InputError, refuse
 from macropru.core.wording import warning
 from macropru.inputs.reader import limits
 from macropru.inputs.reader.findings import Findings
@@ -19,16 +19,33 @@ _MARKS = (
 )
 _STRAY = re.compile("[\udc80-\udcff]")
 _WESTERN = "Windows-1252"
+# Central European letters that Windows-1252 takes for signs, such as ³ for ł, inside a word.
+_NOT_WESTERN = re.compile(rb"[\xa3\xa5\xaf\xb3\xb9\xbc\xbe\xbf](?:(?<=[A-Za-z].)[A-Za-z]|[a-z\xe0-\xff]{2})")
 _SAVE_AS_UTF8 = 'Save it again as UTF-8 (in Excel, "CSV UTF-8").'
+
+
+def is_xml(content: bytes) -> bool:
+    start = content[:1000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    return bool(re.match(rb"\s*<(\?xml|!|(\w+:)?edgarSubmission|XML>|html)", start, re.IGNORECASE))
 
 
 def read_bytes(path: Path, name: str, findings: Findings, limit: int = limits.FILE_BYTES) -> bytes:
     """A file's content, unpacked if it is gzip or a zip of one file. Its hash goes on record."""
+    with limits.within_memory(name):
+        return _content(path, name, findings, limit)
+
+
+def _content(path: Path, name: str, findings: Findings, limit: int) -> bytes:
     try:
         if path.is_char_device() or path.is_block_device():
             raise refuse("is a device, and not a file", "Check the path.", name)
-        limits.check_size(name, path.stat().st_size, limit)
+        if (size := path.stat().st_size) > limits.XML_BYTES:
+            with path.open("rb") as file:
+                limit = min(limit, limits.XML_BYTES) if is_xml(file.read(1000)) else limit
+        limits.check_size(name, size, limit)
         content = path.read_bytes()
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
         raise refuse(f"cannot be read ({cause})", "Check the path and its permissions.", name) from None
@@ -56,7 +73,7 @@ def as_utf8(content: bytes, name: str, findings: Findings) -> bytes:
         elif not _is_utf8(content):
             encoding = _legacy_encoding(content, name)
             note = f"{name} is not UTF-8 and was read as {encoding}. Check its accented names."
-            findings.notes.append(note if encoding == _WESTERN else warning(note))
+            findings.notes.append(note if encoding == _WESTERN and not _NOT_WESTERN.search(content) else warning(note))
     if encoding is not None:
         try:
             content = content.decode(encoding).encode()

@@ -1,43 +1,65 @@
 """A workbook's sheets as grids."""
 
-import re
-
 import fastexcel
 import polars as pl
 
 from macropru.core.errors import InputError, refuse
-from macropru.inputs.reader import limits
-from macropru.inputs.reader.packed import opened_zip, unpacking
-from macropru.inputs.reader.sheet import Sheet
+from macropru.inputs.reader.cells import UNSAVED
+from macropru.inputs.reader.limits import within_memory
+from macropru.inputs.reader.schema import header_unit
+from macropru.inputs.reader.sheet import Sheet, with_stored_numbers
+from macropru.inputs.reader.workbook_xml import SheetXml, check_grids
 
 _UNREADABLE = (fastexcel.FastExcelError, pl.exceptions.PolarsError)
-_FILLED_CELL = rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{%d,})(\d+)"[^>/]*>'
+_HEADER_ROWS = 100
 
 
 class Workbook:
     def __init__(self, content: bytes, name: str) -> None:
-        self.name = name
-        if content.startswith(b"PK"):
-            _check_grids(content, name)
+        self.name, self._content = name, content
         try:
-            self._reader = fastexcel.read_excel(content)
+            with within_memory(name):
+                if content.startswith(b"PK"):
+                    check_grids(content, name)
+                self._reader = fastexcel.read_excel(content)
         except _UNREADABLE:
             raise self._unreadable() from None
         self.sheet_names: list[str] = self._reader.sheet_names
 
     def sheet(self, title: str) -> Sheet:
         try:
-            as_text = self._reader.load_sheet(title, header_row=None, skip_rows=0, dtypes="string")
-            batch, errors = as_text.to_arrow_with_errors()
-            numbers = self._reader.load_sheet(title, header_row=None, skip_rows=0, dtypes="float").to_polars()
+            with within_memory(self.name):
+                return self._sheet(title)
         except _UNREADABLE:
             raise self._unreadable() from None
-        columns = [_in_full(text, number) for text, number in zip(pl.DataFrame(batch), numbers, strict=True)]
+
+    def _sheet(self, title: str) -> Sheet:
+        as_text = self._reader.load_sheet(title, header_row=None, skip_rows=0, dtypes="string")
+        batch, errors = as_text.to_arrow_with_errors()
+        places = [column.absolute_index for column in as_text.selected_columns]
+        del as_text
+        numbers = self._reader.load_sheet(title, header_row=None, skip_rows=0, dtypes="float").to_polars()
+        # Text such as "1.125" also loads as a float, but only a true number loads as a flag.
+        flags = self._reader.load_sheet(title, header_row=None, skip_rows=0, dtypes="boolean").to_polars()
+        texts = [_in_full(text, number) for text, number in zip(pl.DataFrame(batch), numbers, strict=True)]
+        are_numbers = [flag.is_not_null() for flag in flags]
         for error in errors.errors if errors else []:
             row, place = error.offset_position
             # Left blank, a failed formula would pass for a cell that the user meant to leave out.
-            columns[place][row] = "#N/A" if "(NA)" in error.detail else "#ERROR!"
-        return Sheet(f"{self.name}[{title}]", pl.DataFrame(columns))
+            texts[place][row] = "#N/A" if "(NA)" in error.detail else "#ERROR!"
+
+        xml = SheetXml(self._content, self.name, title)
+        with_unit = [_has_a_unit(text) for text in texts]
+        unsaved, per_cent = xml.unsaved_formulas(), xml.shown_in_per_cent() if any(with_unit) else {}
+        row_number = pl.int_range(numbers.height, eager=True)
+        for own, place in enumerate(places):
+            if with_unit[own] and place in per_cent:  # or the header's unit would divide it by 100 again
+                shown = (numbers.to_series(own) * 100).round_sig_figs(15).cast(pl.String) + "%"
+                texts[own] = texts[own].zip_with(~(row_number.is_in(per_cent[place]) & are_numbers[own]), shown)
+            if place in unsaved:
+                texts[own] = texts[own].set(row_number.is_in(unsaved[place]), UNSAVED)
+        columns, stored = with_stored_numbers(list(zip(texts, are_numbers, strict=True)))
+        return Sheet(f"{self.name}[{title}]", pl.DataFrame(columns), stored=stored)
 
     def _unreadable(self) -> InputError:
         return refuse("cannot be opened as a workbook", "Remove any password, and save it again as .xlsx.", self.name)
@@ -49,15 +71,5 @@ def _in_full(text: pl.Series, number: pl.Series) -> pl.Series:
     return pl.select(pl.when(rounded).then(number.cast(pl.String)).otherwise(text).alias(text.name)).to_series()
 
 
-def _check_grids(content: bytes, name: str) -> None:
-    """A sheet is loaded as a full grid, so its extent is first read from the addresses of its filled cells."""
-    with unpacking(name), opened_zip(content, name) as archive:
-        for member in archive.namelist():
-            if "worksheets/" not in member or not member.endswith(".xml"):
-                continue
-            text = archive.read(member)
-            end = max(text.rfind(b"</c>"), text.rfind(b":c>"), 0)
-            cells = re.findall(_FILLED_CELL % 2, text) + re.findall(_FILLED_CELL % 1, text[max(end - 100_000, 0) : end])
-            letters = max((own for own, _ in cells), key=lambda own: (len(own), own), default=b"A")
-            width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters[:8])))
-            limits.check_shape(name, max((int(row[:15]) for _, row in cells), default=1), width, len(text))
+def _has_a_unit(column: pl.Series) -> bool:
+    return any(map(header_unit, column.head(_HEADER_ROWS).drop_nulls()))
