@@ -10,6 +10,8 @@ from macropru.inputs.reader.dates import date_readings, shown_order
 from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.table import Table
 
+_LEAST_OVERLAP = 0.2
+
 
 def periods_of(table: Table, as_of: dt.date | None) -> pl.Expr:
     """Each row's date as ISO text, or as it is written if it is no clear date. Null where nothing says."""
@@ -25,6 +27,18 @@ def periods_of(table: Table, as_of: dt.date | None) -> pl.Expr:
         table.findings.dates[table.name] = as_of if as_of in known else max(known)
     labels = [date.isoformat() if date else cell for date, cell in zip(dates, written, strict=True)]
     return pl.col("as_of").replace_strict(written, labels, default=None).cast(pl.Categorical)
+
+
+def _refuse_unlike_snapshots(lots: pl.DataFrame, as_of: dt.date | None) -> None:
+    """A portfolio at two dates has many of the same assets. Dates of purchase do not, and must not thin it out."""
+    keys, old = ["institution_id", "identifier"], lots.filter("stale")
+    current = lots.filter(~pl.col("stale")).join(old, on="institution_id", how="semi")
+    if current.join(old, on=keys, how="semi").height < _LEAST_OVERLAP * current.height:
+        raise refuse(
+            f"the holdings are at several dates, and those of {as_of} share few assets with the others",
+            "Delete the rows of other periods. If the column is some other date, such as that of purchase, rename it.",
+            listed(old["file"].unique().cast(pl.String).sort().to_list()),
+        )
 
 
 def at_one_date(lots: pl.DataFrame, names: pl.Series, as_of: dt.date | None, findings: Findings) -> pl.DataFrame:
@@ -43,6 +57,8 @@ def at_one_date(lots: pl.DataFrame, names: pl.Series, as_of: dt.date | None, fin
     stale = pl.col("institution_id").is_in(several["institution_id"].implode()) & (pl.col("period") != str(as_of))
     stale = stale.fill_null(False)
     kept = lots.filter(~stale)
+    if several.height:
+        _refuse_unlike_snapshots(lots.select("institution_id", "identifier", "file", stale=stale), as_of)
     for (file,), own in (
         lots.select("file", "row").filter(lots.select(stale).to_series()).group_by("file", maintain_order=True)
     ):
