@@ -21,6 +21,7 @@ def values(system):
     ("rows", "expected"),
     [
         ("A,X,100\nA,Y,200\nA,Total A,300\nB,X,50\nB,Total B,50\n", [100, 200, 50]),
+        ("A,X,100\nA,Y,200\nB,X,50\nB,Total B,50\n", [100, 200, 50]),
         ("A,Total A,300\nA,X,100\nA,Y,200\nB,X,5\n", [100, 200, 5]),
         ("Total,,305\nA,X,100\nA,Y,200\nB,X,5\n", [100, 200, 5]),
         ("A,X,10\nA,Y,10\nA,Total SA,10\nB,TOTAL CAPITAL SA,7\n", [10, 10, 10, 7]),

@@ -51,9 +51,11 @@ def without_totals(
     adds_up = pl.Series(_adding_up(values, labelled.to_numpy(), surely.to_numpy(), plainly))
     if (rest := labelled & (surely | sparse | as_identifier | of_a_group) & ~adds_up).any():
         holder = header.places.get("institution")
-        runs = np.zeros(rows.height) if holder is None else rows[str(holder)].rle_id().to_numpy()
-        totals = (rest | adds_up).to_numpy()
-        adds_up |= pl.Series(_heading_a_group(values, rest.to_numpy(), totals, runs, of_a_group.to_numpy()))
+        runs = np.zeros(rows.height) if holder is None else rows[str(holder)].rle_id().cast(pl.Float64).to_numpy()
+        left, totals, named = rest.to_numpy(), (rest | adds_up).to_numpy(), of_a_group.to_numpy()
+        # Upside down, a total under one holder's rows heads them.
+        closing = _heading_a_group(values[::-1], left[::-1], totals[::-1], -runs[::-1], named[::-1])[::-1]
+        adds_up |= pl.Series(_heading_a_group(values, left, totals, runs, named) | closing)
     adds_up |= surely & amounts.is_null()
 
     if (wrong := rows.filter(surely & ~adds_up)).height:
