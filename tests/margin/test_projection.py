@@ -11,7 +11,7 @@ from scipy.interpolate import make_interp_spline
 from swap_support import AS_OF, book_of, curve_on, market, par, shifted, swap, value
 
 import macropru as mp
-from macropru.margin import projection
+from macropru.margin import outlook, projection
 from macropru.margin.assumptions import Assumptions
 from macropru.margin.market import choose_market
 from macropru.margin.simulation import Bounds, simulate
@@ -139,7 +139,8 @@ def test_the_size_of_a_chunk_changes_nothing_and_the_seed_does(two_firms, monkey
 
     usual = run(1)
     monkeypatch.setattr(projection, "_PATHS_AT_ONCE", 7)
-    monkeypatch.setattr(projection, "_NUMBERS_KEPT", 1)
+    monkeypatch.setattr(outlook, "_NUMBERS_KEPT", 1)
+    monkeypatch.setattr(outlook, "_PATHS_A_CHUNK", 16)
     pd.testing.assert_frame_equal(run(1), usual, rtol=1e-9)
     assert not np.allclose(run(2)["mean"], usual["mean"])
 

@@ -27,7 +27,7 @@ def fill_days(
             before = following
             while following < length and time[following] <= times[day, point]:
                 following += _ONE
-            priced, move = following > before, 0.0
+            priced, move = bool(following > before), 0.0
             if priced:
                 move, level = close[following - _ONE] - level, close[following - _ONE]
             logs[day, point] = level

@@ -19,6 +19,7 @@ from macropru.core.series import Series, Stored
 from macropru.core.system import System
 from macropru.core.wording import count, listed, name_key
 from macropru.inputs.holdings.alone import holdings_alone, markets_in
+from macropru.inputs.holdings.currencies import in_system_currency
 from macropru.inputs.institutions import institutions_of
 from macropru.inputs.kinds_of_file import HOLDINGS, MARKET_DATA, PRICES, SMALL_TABLES, kind_of
 from macropru.inputs.market.read import read_market_data
@@ -142,7 +143,7 @@ def _of_small_table(path: Path, kind: str, known: SystemSettings, settings: Mapp
             else caps_in(sheet, known.spelling, findings)
         )
     else:
-        table = read_table(sheet, [SMALL_TABLES[kind]], known.spelling, findings)
+        table = in_system_currency(read_table(sheet, [SMALL_TABLES[kind]], known.spelling, findings), known)
         readers = {"institutions": institutions_of, "history": history_of, "markets": markets_of}
         understood = readers[kind](table) if kind in readers else table.rows
         if kind == "securities":

@@ -16,7 +16,7 @@ VOLUME, FALL, DROP = range(3)
 
 @compiled
 def _sell(book: Floats, needs: Floats, totals: Floats, order: Ids, tier_ends: Ids, work: Floats) -> None:
-    """First the illiquid sales that capital needs. Then tier by tier, and pro rata within one, what is still lacking."""
+    """First the illiquid sales that capital needs. Then what is still lacking: by tier, and pro rata within one."""
     first, lacking, tier, firms = work[0], work[1], work[2], book.shape[2]
     first[:] = 0.0
     for k in range(len(order)):
