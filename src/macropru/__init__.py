@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from macropru.inputs.prices.read import read_prices
     from macropru.inputs.results import read_result
     from macropru.inputs.scenario import read_scenario
+    from macropru.inputs.scenario_table import read_scenarios
     from macropru.inputs.system import read_system
     from macropru.margin.run import project_margin
     from macropru.report.layouts import figures
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from macropru.sample.swap_users import sample_swap_users
     from macropru.sample.system import sample_system
     from macropru.stress.run import stress_test
+    from macropru.stress.sweep import stress_sweep
 
 __all__ = [
     "InputError",
@@ -57,6 +59,7 @@ __all__ = [
     "read_prices",
     "read_result",
     "read_scenario",
+    "read_scenarios",
     "read_system",
     "realized_gamma",
     "sample_annuity_writers",
@@ -65,6 +68,7 @@ __all__ = [
     "sample_swap_users",
     "sample_system",
     "save",
+    "stress_sweep",
     "stress_test",
 ]
 
@@ -95,6 +99,8 @@ _MODULE_OF = {
     "read_policies": "inputs.policies",
     "read_result": "inputs.results",
     "stress_test": "stress.run",
+    "stress_sweep": "stress.sweep",
+    "read_scenarios": "inputs.scenario_table",
 }
 
 

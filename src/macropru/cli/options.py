@@ -119,18 +119,24 @@ def price_settings_from(flags: dict[str, Any]) -> dict[str, Any]:
     return by_symbols | {key: flags[key] for key in ("exchange", "columns", "date")}
 
 
-def scenario_from(flags: dict[str, Any]) -> "Scenario | None":
-    """The scenario that a command's flags give, if they give one."""
-    import macropru as mp
-    from macropru.core.scenario import SHOCKS_BY_NAME
+def shocks_from(flags: dict[str, Any]) -> dict[str, Any]:
+    from macropru.core.scenario import SHOCKS_BY_NAME, Scenario
 
-    shocks = {key: flags.get(key) for key in mp.Scenario.model_fields}
+    shocks = {key: flags.get(key) for key in Scenario.model_fields}
     shocks |= {key: entries(key, shocks[key]) for key in SHOCKS_BY_NAME}
     rates = shocks["rates"]
     shocks["rates"] = rates[0] if rates and len(rates) == 1 and "=" not in rates[0] else entries("rates", rates)
+    return {key: size for key, size in shocks.items() if size is not None}
+
+
+def scenario_from(flags: dict[str, Any]) -> "Scenario | None":
+    """The scenario that a command's flags give, if they give one."""
+    import macropru as mp
+
+    shocks = shocks_from(flags)
     if flags["scenario"] is not None:
         return mp.read_scenario(flags["scenario"], **shocks)
-    return mp.Scenario(**shocks) if any(size is not None for size in shocks.values()) else None
+    return mp.Scenario(**shocks) if shocks else None
 
 
 def market_data_from(folder: Path | None, flags: dict[str, Any]) -> "market_data.MarketData | None":

@@ -1,10 +1,11 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from macropru.cli import options
 from macropru.cli.options import AsOf, Currency, DateOrder, Decimal, Out, Unit, entries, option, scenario_from, working
+from macropru.core.errors import refuse
 
 _IMPACTS = (
     "cetorelli (the default), greenwood, duarte-eisenbach, cont-schaanning-1d, cont-schaanning-20d or "
@@ -15,12 +16,27 @@ _POLICY = (
     "gate=0%, rbc-target=80%, marked=0%, buyer=corporate:50% or bonds-as-margin, with or without its size; a TOML "
     "file; or none. Repeatable. Without it, all that could act."
 )
+_ASSUMPTIONS = (
+    *("channels", "risk_budget", "liquidation", "price_impact", "max_drop", "rounds", "linear"),
+    *("surrender_rate_slope", "surrender_loss_slope", "curve", "cleared_since", "marked", "rbc_target", "calibration"),
+)
+_OF_ONE_SCENARIO = (
+    "scenario",
+    "policy",
+    "reverse",
+    "reverse_loss",
+    "reverse_limit",
+    "gamma",
+    "treasury_duration",
+    "previous",
+)
 
 
 def stress(
     context: typer.Context,
     system: Annotated[Path, typer.Argument(metavar="SYSTEM", help="A folder of tables, or one workbook.")],
     scenario: options.ScenarioName = None,
+    scenarios: Annotated[Path | None, option("FILE", "A table with a scenario a row, to run them all.")] = None,
     rates: options.Rates = None,
     replay: Annotated[str | None, option("FROM:TO", "The curve's actual move, like 2021-12-31:2022-12-30.")] = None,
     spreads: options.Spreads = None,
@@ -74,42 +90,51 @@ def stress(
     \b
     Example:
       macropru stress insurers/ --rates 200bp --surrenders 10% --reverse --out out/
+      macropru stress insurers/ --scenarios scenarios.csv --out sweep/
     """
     with working(context, "Running the stress test"):
         import macropru as mp
         from macropru.report.layouts import page_of
         from macropru.report.terminal import show
 
-        shock = scenario_from(context.params)
-        read = mp.read_system(system, **options.system_settings_from(context.params))
-        needs_curves = read.tables.swaps.height or (shock and shock.replay) or market_data
-        result = mp.stress_test(
-            read,
-            shock,
-            options.market_data_from(market_data, context.params) if needs_curves else None,
-            channels=channels,
-            risk_budget=risk_budget,
-            liquidation=liquidation,
-            price_impact=price_impact,
-            max_drop=max_drop,
-            rounds=rounds,
-            linear=linear,
-            surrender_rate_slope=surrender_rate_slope,
-            surrender_loss_slope=surrender_loss_slope,
-            curve=curve,
-            cleared_since=cleared_since,
-            marked=marked,
-            rbc_target=rbc_target,
-            parameters=entries("parameters", parameters),
-            calibration=calibration,
-            policy=mp.read_policies(*policy) if policy else None,
-            reverse=reverse,
-            reverse_loss=reverse_loss,
-            reverse_limit=reverse_limit,
-            gamma=None if gamma is None else mp.read_result(gamma),
-            treasury_duration=treasury_duration,
-            previous=None if previous is None else mp.read_result(previous),
-        )
+        flags = context.params
+        _refuse_flags_of_the_other_kind(flags)
+        if scenarios is None:
+            shock = scenario_from(flags)
+            replays = bool(shock and shock.replay)
+        else:
+            spelling = options.spelling_from(flags)
+            many = mp.read_scenarios(scenarios, decimal=decimal, map=spelling["map"], **options.shocks_from(flags))
+            replays = any(own.replay for own in many.values())
+        read = mp.read_system(system, **options.system_settings_from(flags))
+        needs_curves = read.tables.swaps.height or replays or market_data
+        curves = options.market_data_from(market_data, flags) if needs_curves else None
+        assumptions = {key: flags[key] for key in _ASSUMPTIONS}
+        assumptions["parameters"] = entries("parameters", parameters)
+        if scenarios is not None:
+            result = mp.stress_sweep(read, many, curves, **options.running_from(flags), **assumptions)
+        else:
+            result = mp.stress_test(
+                read,
+                shock,
+                curves,
+                policy=mp.read_policies(*policy) if policy else None,
+                reverse=reverse,
+                reverse_loss=reverse_loss,
+                reverse_limit=reverse_limit,
+                gamma=None if gamma is None else mp.read_result(gamma),
+                treasury_duration=treasury_duration,
+                previous=None if previous is None else mp.read_result(previous),
+                **assumptions,
+            )
         report = mp.save(result, out)
     show(page_of(result))
     typer.echo(f"Report: {report}")
+
+
+def _refuse_flags_of_the_other_kind(flags: dict[str, Any]) -> None:
+    if flags["scenarios"] is None:
+        if flags["scheduler"] is not None:
+            raise refuse("serves only a table of scenarios", "Give --scenarios FILE, or leave it out.", "scheduler")
+    elif single := [key for key in _OF_ONE_SCENARIO if flags[key]]:
+        raise refuse("cannot go with --scenarios", "Run the scenario that you want it for on its own.", single[0])

@@ -9,8 +9,10 @@ from macropru.core.system import SystemTables
 
 def _totals(groups: pl.DataFrame, group_of_position: Ids, positions: pl.DataFrame) -> pl.DataFrame:
     value, duration = positions["value"].to_numpy(), positions["duration"]
-    holdings = total_by(group_of_position, value, groups.height)
-    with_duration = total_by(group_of_position, value * duration.is_not_null().to_numpy(), groups.height)
+    group_of_position = group_of_position.astype(np.intp)  # or each sum would convert it
+    with_duration = holdings = total_by(group_of_position, value, groups.height)
+    if duration.has_nulls():
+        with_duration = total_by(group_of_position, value * duration.is_not_null().to_numpy(), groups.height)
     weighted = total_by(group_of_position, value * duration.fill_null(0).to_numpy(), groups.height)
     return groups.with_columns(
         positions=np.bincount(group_of_position, minlength=groups.height),

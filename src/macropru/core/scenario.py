@@ -13,7 +13,7 @@ from macropru.core.settings import Settings, by_name, entries_in
 from macropru.core.wording import basis_points, listed, name_key, percent, quoted, signed_percent
 
 
-def _years(maturity: object) -> float:
+def maturity_in_years(maturity: object) -> float:
     match = re.fullmatch(r"(\d*\.?\d+)(y|yr|years?|m|months?|)", name_key(str(maturity)))
     if match is None or str(maturity).strip().startswith("-"):
         raise ValueError(f"{quoted(str(maturity))} is not a maturity. Give years, like 2, 30y or 6m")
@@ -23,7 +23,7 @@ def _years(maturity: object) -> float:
 def _rates(written: object) -> float | Mapping[float, float]:
     if not isinstance(written, Mapping):
         return RATE_SHIFT.parse(written)
-    return FrozenDict(sorted(entries_in(written, RATE_SHIFT, "", _years).items())) or 0.0
+    return FrozenDict(sorted(entries_in(written, RATE_SHIFT, "", maturity_in_years).items())) or 0.0
 
 
 def _two_dates(written: object) -> tuple[dt.date, dt.date]:
@@ -125,6 +125,16 @@ def inputs_of(scenario: Scenario) -> Mapping[str, str]:
 
 def source_of(scenario: Scenario) -> list[str]:
     return [scenario._source] if scenario._source else []
+
+
+class Scenarios(FrozenDict[str, Scenario]):
+    """Scenarios by name, with the hash of their table and what reading it turned up."""
+
+    inputs: Mapping[str, str] = FrozenDict()
+    notes: tuple[str, ...] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return *super().__reduce__(), vars(self)
 
 
 def scaled(scenario: Scenario, multiple: float) -> Scenario:

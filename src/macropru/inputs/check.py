@@ -21,7 +21,7 @@ from macropru.core.wording import count, listed, name_key
 from macropru.inputs.holdings.alone import holdings_alone, markets_in
 from macropru.inputs.holdings.currencies import in_system_currency
 from macropru.inputs.institutions import institutions_of
-from macropru.inputs.kinds_of_file import HOLDINGS, MARKET_DATA, PRICES, SMALL_TABLES, kind_of
+from macropru.inputs.kinds_of_file import HOLDINGS, MARKET_DATA, PRICES, SCENARIOS, SMALL_TABLES, kind_of
 from macropru.inputs.market.read import read_market_data
 from macropru.inputs.markets import markets_of
 from macropru.inputs.prices.groups import caps_in, members_in
@@ -30,6 +30,7 @@ from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.sources import open_file
 from macropru.inputs.reader.table import read_table
 from macropru.inputs.scenario import read_scenario
+from macropru.inputs.scenario_table import read_scenarios
 from macropru.inputs.securities import overrides_of
 from macropru.inputs.sources import SETTINGS_FILE, holds_a_system
 from macropru.inputs.statutory import history_of
@@ -59,6 +60,7 @@ def check(path: Path, of_prices: Mapping[str, Any] | None = None, **settings: An
         HOLDINGS: lambda files: _of_system(holdings_alone(files, path.name, home, known)),
         PRICES: lambda files: _of_prices(files, {**spelling, **(of_prices or {})}),
         MARKET_DATA: lambda files: _of_market_data(files, spelling),
+        SCENARIOS: lambda files: _together([_of_scenarios(file, spelling) for file in files]),
     }
     results = []
     for kind, files in by_kind.items():
@@ -127,6 +129,14 @@ def _of_market_data(files: list[Path], settings: Mapping[str, Any]) -> Result:
     )
     note = "Rates and spreads were read in their publishers' units, and are shown as decimals."
     return make_result("check", finding, {}, tables, [*data.notes, note], settings=settings, inputs=data.inputs)
+
+
+def _of_scenarios(path: Path, spelling: Mapping[str, Any]) -> Result:
+    scenarios = read_scenarios(path, decimal=spelling["decimal"], map=spelling["map"])
+    table = pl.DataFrame({"scenario": [*scenarios], "shocks": [own.describe() for own in scenarios.values()]})
+    finding = f"No problems: {count(table.height, 'scenario')}, whose names are checked when they are run."
+    tables = {"scenarios": table.clone}
+    return make_result("check", finding, {}, tables, scenarios.notes, settings=spelling, inputs=scenarios.inputs)
 
 
 def _of_small_table(path: Path, kind: str, known: SystemSettings, settings: Mapping[str, Any]) -> Result:

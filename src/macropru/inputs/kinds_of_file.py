@@ -14,18 +14,19 @@ from macropru.inputs.reader.cells import Spelling
 from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.header import fits
 from macropru.inputs.reader.sources import table_stem
+from macropru.inputs.scenario_table import is_scenario_table
 from macropru.inputs.securities import SECURITIES
 from macropru.inputs.swaps import SWAPS
 
-HOLDINGS, PRICES, MARKET_DATA = "holdings", "prices", "market data"
+HOLDINGS, PRICES, MARKET_DATA, SCENARIOS = "holdings", "prices", "market data", "scenarios"
 SMALL_TABLES = {schema.name: schema for schema in (SWAPS, HISTORY, INSTITUTIONS, GROUPS, CAPS, SECURITIES, MARKETS)}
 
 
 def kind_of(path: Path, spelling: Spelling) -> str:
-    """A small table's name, or one of the three above. What fits nothing is holdings, whose reader says why."""
+    """A small table's name, or one of the four above. What fits nothing is holdings, whose reader says why."""
     if name_key(path.resolve().parent.name) == HOLDINGS:
         return HOLDINGS
-    if (stem := name_key(table_stem(path))) in (*SMALL_TABLES, HOLDINGS, PRICES):
+    if (stem := name_key(table_stem(path))) in (*SMALL_TABLES, HOLDINGS, PRICES, SCENARIOS):
         return stem
     if is_market_data(path):
         return MARKET_DATA
@@ -39,6 +40,8 @@ def kind_of(path: Path, spelling: Spelling) -> str:
     for name in (SWAPS.name, HISTORY.name, INSTITUTIONS.name):
         if fits(sheet, SMALL_TABLES[name], spelling.renames):
             return name
+    if is_scenario_table(sheet):
+        return SCENARIOS
     if looks_like_prices(sheet, spelling):
         return PRICES
     return next((own.name for own in (GROUPS, CAPS) if fits(sheet, own, spelling.renames)), HOLDINGS)

@@ -11,7 +11,7 @@ from macropru.core.names import Names
 from macropru.core.quantities import SHARE
 from macropru.core.wording import listed, name_key, quoted
 from macropru.inputs.holdings.columns import DURATION
-from macropru.inputs.reader.cells import Fault
+from macropru.inputs.reader.cells import Fault, distinct
 from macropru.inputs.reader.kinds import FLAG, Number, Ratio, Text
 from macropru.inputs.reader.schema import Column, Schema
 from macropru.inputs.reader.table import Table
@@ -82,7 +82,7 @@ def class_ids(table: Table, classes: Names) -> pl.Series:
     meant = {name_key(word): name for name, words in _USUAL_WORDS.items() for word in words.split(", ")}
     renames = {name_key(own.theirs): own for own in table.spelling.renames if classes.id_of(own.ours) is not None}
     others = {}
-    for written in table.rows["class"].drop_nulls().unique().sort():
+    for written in distinct(table.rows["class"].cast(pl.Categorical)).sort():
         if (rename := renames.get(key := name_key(written))) is not None:
             others[written] = rename.ours
             table.findings.renames_used.add(rename)
@@ -92,5 +92,5 @@ def class_ids(table: Table, classes: Names) -> pl.Series:
                 others[written] = name
     if others:
         table.note(f"the classes were read so: {listed([f'{quoted(was)} as {now}' for was, now in others.items()])}.")
-        table = replace(table, rows=table.rows.with_columns(pl.col("class").replace(others)))
+        table = replace(table, rows=table.rows.with_columns(pl.col("class").cast(pl.String).replace(others)))
     return ids_in(table, "class", classes, "is not a known class", mend)

@@ -4,7 +4,7 @@ import polars as pl
 
 from macropru.core.names import Names
 from macropru.core.wording import name_key, suggest
-from macropru.inputs.reader.cells import Fault
+from macropru.inputs.reader.cells import Fault, by_distinct, distinct
 from macropru.inputs.reader.table import Table
 
 _SUGGESTIONS = 50
@@ -12,14 +12,14 @@ _SUGGESTIONS = 50
 
 def ids_in(table: Table, column: str, known: Names, cause: str, mend: str) -> pl.Series:
     """The id of each cell. A name that is not known is a problem, and gets a null."""
-    cells = table.rows[column]
-    ids = {name: known.id_of(name) for name in cells.drop_nulls().unique().sort()}
+    cells = table.rows[column].cast(pl.Categorical)
+    ids = {name: known.id_of(name) for name in distinct(cells).cast(pl.String).sort()}
     unknown = [name for name, place in ids.items() if place is None]
     for name in unknown[:_SUGGESTIONS]:
         table.reject(column, Fault(cells == name, cause, f"{suggest(name, known.names)} {mend}".strip()))
     if rest := unknown[_SUGGESTIONS:]:
         table.reject(column, Fault(cells.is_in(rest), cause, mend))
-    return cells.replace_strict(ids, default=None, return_dtype=pl.UInt32)
+    return by_distinct(cells, lambda names: pl.Series([ids[name] for name in names], dtype=pl.UInt32))
 
 
 def reject_repeats(table: Table, column: str, keys: pl.Series | None = None) -> None:

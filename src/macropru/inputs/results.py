@@ -24,6 +24,7 @@ _NAMES = (
     "firm",
     "account",
     "scenario",
+    "worst_scenario",
     "gains_most",
 )
 _KEYS = {

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from macropru.core.errors import refuse
+from macropru.core.frozen import FrozenDict
 from macropru.core.scenario import BUILT_IN_SCENARIOS, SHOCKS_BY_NAME, Scenario, with_inputs
 from macropru.core.wording import listed, name_key, quoted
 from macropru.inputs.reader.findings import Findings
@@ -31,10 +32,16 @@ def read_scenario(source: str | os.PathLike[str], **overrides: Any) -> Scenario:
             f"Give the path of a TOML file, or {listed([*BUILT_IN_SCENARIOS], 20, 'or')}.",
         )
     given = Scenario(**overrides)
-    shocks = dict(base) | {key: getattr(given, key) for key in given.model_fields_set}
-    shocks |= {key: _merged(getattr(base, key), getattr(given, key)) for key in SHOCKS_BY_NAME}
     changed = f" Its {listed(sorted(given.model_fields_set))} was overridden." if given.model_fields_set else ""
-    return with_inputs(Scenario(**shocks), findings.hashes, origin and f"The scenario {name} is {origin}.{changed}")
+    return with_inputs(
+        overridden(base, given), findings.hashes, origin and f"The scenario {name} is {origin}.{changed}"
+    )
+
+
+def overridden(base: Scenario, given: Scenario) -> Scenario:
+    shocks = {key: getattr(given, key) for key in given.model_fields_set}
+    shocks |= {key: FrozenDict(_merged(getattr(base, key), shocks[key])) for key in SHOCKS_BY_NAME if key in shocks}
+    return base.model_copy(update=shocks)
 
 
 def _merged(base: Mapping[str, float], given: Mapping[str, float]) -> dict[str, float]:

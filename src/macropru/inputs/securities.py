@@ -1,5 +1,6 @@
 """Gather lots into securities, and give each security one class."""
 
+import numpy as np
 import polars as pl
 
 from macropru.core.identifiers import CUSIP, ISIN, security_key
@@ -8,6 +9,7 @@ from macropru.core.wording import count, listed, quoted, warning
 from macropru.inputs.class_rules import ISSUER_RULES, RULE, SECURITIES_TABLE, STATED
 from macropru.inputs.holdings.plain import ASSET, CLASS_COLUMN, DURATION_COLUMN
 from macropru.inputs.markets import class_ids
+from macropru.inputs.reader.cells import by_distinct, distinct
 from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.schema import Schema
 from macropru.inputs.reader.table import Table
@@ -32,7 +34,8 @@ def identify(identifiers: pl.Series) -> tuple[pl.DataFrame, pl.Series]:
     """The securities (asset, key) in the order of their keys, and each lot's id among them."""
     written = pl.col("written")
     spellings = (
-        identifiers.unique()
+        distinct(identifiers)
+        .cast(pl.String)
         .to_frame("written")
         .with_columns(key=security_key(written))
         .with_columns(
@@ -42,9 +45,9 @@ def identify(identifiers: pl.Series) -> tuple[pl.DataFrame, pl.Series]:
         )
         .sort("key", pl.col("asset").str.len_bytes(), "asset")
     )
-    place = identifiers.cast(pl.Enum(spellings["written"])).to_physical()
     securities = spellings.filter(pl.col("key").is_first_distinct()).select("asset", "key")
-    return securities, spellings["security_id"].gather(place)
+    ids = by_distinct(identifiers, lambda own: own.replace_strict(spellings["written"], spellings["security_id"]))
+    return securities, ids.cast(pl.UInt32)
 
 
 def classify(
@@ -58,7 +61,7 @@ def classify(
     if len(unheld := overrides.join(securities, on="key", how="anti")["key"].sort()):
         names = listed([*map(quoted, unheld)], 5)
         findings.notes.append(warning(f"nobody holds {names}, which the securities table lists."))
-    evidence = lots.group_by("security_id").agg(pl.col("rule").min(), pl.col("name").min()).sort("security_id")
+    evidence = _best_rules_and_names(lots, securities.height)
     described = (
         securities.hstack(evidence)
         .join(_stated_classes(lots, securities, findings), on="security_id", how="left", maintain_order="left")
@@ -81,12 +84,25 @@ def classify(
     )
 
 
+def _best_rules_and_names(lots: pl.DataFrame, securities: int) -> pl.DataFrame:
+    if lots["name"].count() or lots["rule"].to_physical().min() != lots["rule"].to_physical().max():
+        return lots.group_by("security_id").agg(pl.col("rule").min(), pl.col("name").min()).sort("security_id")
+    return lots.select("rule", "name").head(1)[np.zeros(securities, dtype=np.uint32)].with_row_index("security_id")
+
+
 def _stated_classes(lots: pl.DataFrame, securities: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     """Where rows state different classes for a security, the one under which most of it is held."""
+    stated = lots.select("security_id", "stated_class", "value").drop_nulls("stated_class")
+    security, given, any_given = (
+        stated["security_id"].to_numpy(),
+        stated["stated_class"].to_numpy(),
+        np.full(securities.height, -1),
+    )
+    any_given[security] = given
+    if (any_given[security] == given).all():
+        return pl.DataFrame({"stated_class": any_given}).cast(pl.UInt32, strict=False).with_row_index("security_id")
     votes = (
-        lots.select("security_id", "stated_class", "value")
-        .drop_nulls("stated_class")
-        .group_by("security_id", "stated_class")
+        stated.group_by("security_id", "stated_class")
         .agg(pl.col("value").sum().round_sig_figs(10))
         .sort("security_id", "value", "stated_class", descending=[False, True, False])
     )

@@ -11,9 +11,11 @@ from macropru.report.guarantee_page import guarantee_page
 from macropru.report.margin_page import margin_page
 from macropru.report.page import Link, Page
 from macropru.report.stress_page import stress_page
+from macropru.report.sweep_page import sweep_page
 
 _PAGES: dict[str, Callable[[Result], Page]] = {
     "stress": stress_page,
+    "sweep": sweep_page,
     "gamma": gamma_page,
     "margin": margin_page,
     "guarantees": guarantee_page,

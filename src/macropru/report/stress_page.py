@@ -11,8 +11,8 @@ from macropru.report.page import Fact, Page, Section, TableView
 
 _AMOUNTS = ("direct_loss", "sales", "spillover_loss", "total_loss", "cumulative_sales", "cumulative_spillover_loss")
 _SHARES = ("direct_vulnerability", "indirect_vulnerability", "aggregate_vulnerability", "contribution", "price_fall")
-_HEADINGS = {"rates": "Rate shift", "institutions_exhausted": "Losses above equity", "other": "With"}
-_ASSET_SIDE = (
+HEADINGS = {"rates": "Rate shift", "institutions_exhausted": "Losses above equity", "other": "With"}
+ASSET_SIDE = (
     "Losses are on the asset side only: liabilities and hedges are left out, so a loss above equity does not mean "
     "that a firm is insolvent."
 )
@@ -36,14 +36,18 @@ def stress_page(result: Result) -> Page:
         finding=result.finding,
         notes=result.notes,
         sample=result.summary["sample"],
-        caveat=_ASSET_SIDE if result.summary["economic_equity_change"] is None else _WITH_LIABILITIES,
+        caveat=ASSET_SIDE if result.summary["economic_equity_change"] is None else _WITH_LIABILITIES,
         facts=(*_facts(result), *joint.facts(result)),
         sections=(*first, *sections, *last, *joint.what_is_off(result)),
         tables=(main, *joint.tables(result), *other_tables),
         formats=formats(result, (*_AMOUNTS, *joint.AMOUNTS), (*_SHARES, "gain_to_equity", "move"))
         | {"rates": basis_points},
-        headings=_HEADINGS,
-        assumptions=(*_assumptions(result), *joint.assumptions(result)),
+        headings=HEADINGS,
+        assumptions=(
+            Fact("Scenario", result.summary["scenario"]),
+            *cascade_assumptions(result),
+            *joint.assumptions(result),
+        ),
         inputs=result.run["inputs"],
     )
 
@@ -238,7 +242,7 @@ def _tables(result: Result) -> tuple[TableView, ...]:
     )
 
 
-def _assumptions(result: Result) -> tuple[Fact, ...]:
+def cascade_assumptions(result: Result) -> tuple[Fact, ...]:
     settings = result.run["settings"]
     budget, impact, floor = settings["risk_budget"], settings["price_impact"], settings["max_drop"]
     if isinstance(budget, str):
@@ -256,7 +260,6 @@ def _assumptions(result: Result) -> tuple[Fact, ...]:
         selling = Fact("Risk budget", low if low == high else f"{low} to {high}", detail)
     overruled = listed([f"{rule} as {name}" for rule, name in (settings["class_rules"] or {}).items()], 40)
     return (
-        Fact("Scenario", result.summary["scenario"]),
         Fact(
             "Model",
             "closed form" if settings["linear"] else "cascade",

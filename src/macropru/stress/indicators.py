@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from macropru.core.arrays import Flags, Floats, ratio, total_by
+from macropru.stress.assumptions import Assumptions
 from macropru.stress.channels.needs import CAPITAL, Kind, Progress
 from macropru.stress.fire_sale import FireSale, kept_in_book
 from macropru.stress.liquidity import cash_flows
@@ -25,14 +26,18 @@ def headline(run: FireSale) -> dict[str, Any]:
         "spillover_loss": spillover,
         "total_loss": direct + spillover,
         "aggregate_vulnerability": spillover / run.system_equity,
-        "institutions_exhausted": int(_exhausted(run).sum()),
+        "institutions_exhausted": int(exhausted(run.loss, run.equity).sum()),
         "rounds": len(outcome.round_sales),
         "converged": outcome.converged,
     }
 
 
-def _exhausted(run: FireSale) -> Flags:
-    return run.loss >= run.equity * (1 - _ROUNDING)
+def exhausted(loss: Floats, equity: Floats) -> Flags:
+    return loss >= equity * (1 - _ROUNDING)
+
+
+def at_floor(price_fall: Floats, assumptions: Assumptions) -> Flags:
+    return (price_fall >= assumptions.max_drop * (1 - _ROUNDING)) & (price_fall > 0) & (not assumptions.linear)
 
 
 def institution_table(run: FireSale, market_implied: Floats) -> pl.DataFrame:
@@ -50,7 +55,7 @@ def institution_table(run: FireSale, market_implied: Floats) -> pl.DataFrame:
         direct_vulnerability=direct / run.equity,
         indirect_vulnerability=spillover / run.equity,
         contribution=outcome.caused / run.system_equity,
-        equity_exhausted=_exhausted(run),
+        equity_exhausted=exhausted(run.loss, run.equity),
         risk_budget=run.prepared.risk_budget,
         unmet_sales=unmet_sales(run),
         proceeds=outcome.proceeds,
@@ -83,7 +88,6 @@ def unmet_capital_sales(run: FireSale) -> Floats:
 def market_table(run: FireSale) -> pl.DataFrame:
     """SA(k) = the spillover through class k / E."""
     outcome, spillover = run.outcome, run.outcome.spillover.sum(axis=0)
-    floor = run.assumptions.max_drop * (1 - _ROUNDING)
     table = run.system.tables.markets.select(
         "class",
         price_impact=run.terms.impact,
@@ -93,7 +97,7 @@ def market_table(run: FireSale) -> pl.DataFrame:
         price_fall=outcome.price_fall,
         spillover_loss=spillover,
         contribution=spillover / run.system_equity,
-        at_floor=(outcome.price_fall >= floor) & (outcome.price_fall > 0) & (not run.assumptions.linear),
+        at_floor=at_floor(outcome.price_fall, run.assumptions),
     )
     return table.filter(pl.col("holdings") > 0)
 

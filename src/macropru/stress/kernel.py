@@ -98,6 +98,7 @@ def play_round(
 def risk_budget_rounds(
     books: Floats,
     totals: Floats,
+    markets: Floats,
     sales_per_loss: Floats,
     impact: Floats,
     order: Ids,
@@ -109,10 +110,11 @@ def risk_budget_rounds(
     rounds, converged = np.zeros(len(books), np.int64), np.zeros(len(books), np.bool_)
     needs = np.zeros((3, len(sales_per_loss)))
     for s in range(len(books)):
-        market = np.zeros((3, len(impact)))
         while True:
             # One round past the last shows whether more would come, and must leave no mark.
-            own = totals[s] if rounds[s] < most_rounds else totals[s].copy()
+            own, market = totals[s], markets[s]
+            if rounds[s] == most_rounds:
+                own, market = own.copy(), market.copy()
             for i in range(len(sales_per_loss)):
                 needs[SALES, i] = sales_per_loss[i] * own[LOSS, i]
             converged[s] = not play_round(books[s], needs, own, market, impact, order, tier_ends, floor)

@@ -1,6 +1,6 @@
 """A run in words: its finding, and what a reader must know to rely on it."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import polars as pl
@@ -8,12 +8,13 @@ import polars as pl
 from macropru.core.arrays import Flags
 from macropru.core.classes import CLASS_DEFAULT, EQUITY
 from macropru.core.names import Names
-from macropru.core.scenario import Scenario, with_only
+from macropru.core.scenario import Scenario
 from macropru.core.wording import count, listed, percent, warning
 from macropru.stress.assumptions import FIXED_BY_LINEAR, LEVERAGE
 from macropru.stress.channels.needs import CAPITAL, SURRENDERS
 from macropru.stress.fire_sale import FireSale
 from macropru.stress.indicators import market_table, unmet_sales
+from macropru.stress.prepared import Prepared
 from macropru.stress.shock import Sensitivities
 
 ASSET_SIDE = (
@@ -23,12 +24,13 @@ ASSET_SIDE = (
 _CHANNEL_OF = {"guarantees": CAPITAL, "downgrades": CAPITAL, "surrenders": SURRENDERS}
 
 
-def usable_part(scenario: Scenario, channels: Collection[str], notes: list[str]) -> Scenario:
-    unused = [key for key, channel in _CHANNEL_OF.items() if getattr(scenario, key) and channel not in channels]
-    if unused:
-        off = listed([*dict.fromkeys(_CHANNEL_OF[key] for key in unused)])
-        notes.append(warning(f"with {off} off, the test cannot use the scenario's {listed(unused)}, and ran without."))
-    return with_only(scenario, [key for key, _ in scenario if key not in unused])
+def usable_parts(scenarios: Sequence[Scenario], channels: Collection[str], notes: list[str]) -> Sequence[Scenario]:
+    idle = [key for key, channel in _CHANNEL_OF.items() if channel not in channels]
+    if not (unused := [key for key in idle if any(getattr(own, key) for own in scenarios)]):
+        return scenarios
+    off = listed([*dict.fromkeys(_CHANNEL_OF[key] for key in unused)])
+    notes.append(warning(f"with {off} off, the test cannot use the scenario's {listed(unused)}, and ran without."))
+    return [own.model_copy(update=dict.fromkeys(unused, 0.0)) for own in scenarios]
 
 
 def finding(run: FireSale, figures: Mapping[str, Any]) -> str:
@@ -47,7 +49,7 @@ def finding(run: FireSale, figures: Mapping[str, Any]) -> str:
 
 
 def run_notes(run: FireSale, scenario: Scenario, response: Sensitivities) -> list[str]:
-    return [*_on_shock(run, scenario, response), *_on_settings(run), *_on_outcome(run)]
+    return [*_on_shock(run, scenario, response), *on_settings(run.prepared), *_on_outcome(run)]
 
 
 def _on_shock(run: FireSale, scenario: Scenario, response: Sensitivities) -> Iterator[str]:
@@ -97,8 +99,8 @@ def _shocked_and_unheld(run: FireSale, scenario: Scenario) -> list[str]:
     return missed
 
 
-def _on_settings(run: FireSale) -> Iterator[str]:
-    assumptions, tables, money = run.assumptions, run.system.tables, run.system.money
+def on_settings(prepared: Prepared) -> Iterator[str]:
+    assumptions, tables, money = prepared.assumptions, prepared.system.tables, prepared.system.money
     if assumptions.linear:
         yield "This is Greenwood's closed form: one round, pro rata, on the holdings before the shock, with no caps."
         fixed = [key for key in FIXED_BY_LINEAR if key in assumptions.model_fields_set]
@@ -107,9 +109,9 @@ def _on_settings(run: FireSale) -> Iterator[str]:
     own_budget = tables.institutions["risk_budget"].is_not_null().to_numpy()
     if own_budget.any():
         yield f"The risk budget of {count(int(own_budget.sum()), 'institution')} is its own, from the table."
-    if assumptions.risk_budget == LEVERAGE and (unlevered := ~own_budget & (run.prepared.risk_budget == 1)).any():
-        yield f"A leverage target forces no sales on {named(run, unlevered)}: equity covers all holdings."
-    held = tables.markets.filter(run.prepared.holdings.sum(axis=0) > 0)
+    if assumptions.risk_budget == LEVERAGE and (unlevered := ~own_budget & (prepared.risk_budget == 1)).any():
+        yield f"A leverage target forces no sales on {named(prepared, unlevered)}: equity covers all holdings."
+    held = tables.markets.filter(prepared.holdings.sum(axis=0) > 0)
     if given := held.filter("impact_given")["class"].to_list():
         if isinstance(assumptions.price_impact, str):
             yield f"The markets table sets the price impact of {listed(given)}, under every preset."
@@ -142,5 +144,5 @@ def _on_outcome(run: FireSale) -> Iterator[str]:
             yield warning(f"with no floor, prices in {listed(impossible)} fall below zero.")
 
 
-def named(run: FireSale, which: Flags) -> str:
+def named(run: FireSale | Prepared, which: Flags) -> str:
     return listed(run.system.tables.institutions["institution"].filter(which).to_list(), 5)

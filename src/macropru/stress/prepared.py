@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import polars as pl
 
@@ -21,6 +22,8 @@ from macropru.stress.book import Positions
 from macropru.stress.channels.needs import CAPITAL, CHANNELS, MARGIN, SURRENDERS
 from macropru.stress.channels.risk_budget import risk_budgets
 
+OF_SWAPS, OF_CAPITAL = ("curve", "cleared_since"), ("marked", "rbc_target", "parameters", "calibration")
+
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
@@ -39,6 +42,15 @@ class Prepared:
 
     def column(self, name: str, blank: float = 0.0) -> Floats:
         return self.system.tables.institutions[name].fill_null(blank).to_numpy()
+
+    def record(self, of_swaps: of_margin.Assumptions) -> dict[str, Any]:
+        """Every setting, as it took effect."""
+        return {
+            **self.assumptions.record(),
+            "channels": self.channels,
+            **{key: of_swaps.record()[key] for key in OF_SWAPS},
+            **{key: getattr(self.rules, key) for key in OF_CAPITAL},
+        }
 
     @property
     def has_liabilities(self) -> bool:

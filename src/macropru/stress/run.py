@@ -84,7 +84,7 @@ def stress_test(
     policy_gains, presets, shock_sizes, classes and durations; and reverse and changes where asked for. Amounts are
     in the system's unit, and losses are positive.
     """
-    _refuse_wrong_types(system, scenario, market_data, policy, gamma, previous)
+    refuse_wrong_types(system, scenario, market_data, policy, gamma, previous)
     assumptions = Assumptions(
         channels=channels,
         risk_budget=risk_budget,
@@ -107,7 +107,7 @@ def stress_test(
     scenario = scenario or PAPER_SCENARIO
 
     prepared = prepare(system, market_data, assumptions, of_swaps, rules, notes)
-    used = narrative.usable_part(scenario, prepared.channels, notes)
+    (used,) = narrative.usable_parts([scenario], prepared.channels, notes)
     shocks = Shocks(prepared, with_replay(used, market_data, system.money.currency, curve, notes))
     run = fire_sale(prepared, shocks.hit())
     implied = market_implied_change(run, change_per_100bp(prepared, gamma, notes))
@@ -122,14 +122,7 @@ def stress_test(
         runs["reverse"] = reverse_table(run, shocks)
     figures = indicators.headline(run) | _joint_figures(run, institutions, runs) | {"scenario": used.describe()}
 
-    settings = {
-        "scenario": scenario.record(),
-        **assumptions.record(),
-        "channels": prepared.channels,
-        **{key: of_swaps.record()[key] for key in ("curve", "cleared_since")},
-        **{key: getattr(rules, key) for key in ("marked", "rbc_target", "parameters", "calibration")},
-        "policy": policy and dict(policy),
-    }
+    settings = {"scenario": scenario.record(), **prepared.record(of_swaps), "policy": policy and dict(policy)}
     notes += [*narrative.run_notes(run, used, shocks.response), *joint_narrative.on_channels(run, runs)]
     notes += on_previous(previous, {**settings, **system.settings}, figures["scenario"]) if previous else ()
     makers = {
@@ -155,9 +148,7 @@ def stress_test(
     return result_with(tables=makers)
 
 
-def _refuse_wrong_types(
-    system: object, scenario: object, market_data: object, policy: object, *results: object
-) -> None:
+def refuse_wrong_types(system: object, scenario: object, market_data: object, policy: object, *results: object) -> None:
     if not isinstance(system, System):
         raise refuse(f"a {type(system).__name__} is not a system", "Read it first, with read_system.")
     for given, kind, what, mend in (

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import polars as pl
 
+from macropru.stress.condensed import condensed
 from macropru.stress.fire_sale import FireSale, Shocks
 from macropru.stress.impacts import PRESETS, quoted_impacts
 from macropru.stress.indicators import headline
-from macropru.stress.shock import classes_without_duration
+from macropru.stress.shock import classes_without_duration, resolve_shock
 
 RATE_SHIFTS = [basis_points / 1e4 for basis_points in range(0, 501, 25)]
 MULTIPLES = [quarters / 4 for quarters in range(21)]
@@ -33,5 +34,7 @@ def shock_size_table(run: FireSale, shocks: Shocks) -> pl.DataFrame:
     """
     if classes_without_duration(run.system.tables):
         return pl.DataFrame({"multiple": size, **headline(replace(run, hit=shocks.hit(size)))} for size in MULTIPLES)
-    hits = (Shocks(run.prepared, run.hit.scenario.model_copy(update={"rates": shift})).hit() for shift in RATE_SHIFTS)
-    return pl.DataFrame({"rates": hit.scenario.rates, **headline(replace(run, hit=hit))} for hit in hits)
+    scenarios = [run.hit.scenario.model_copy(update={"rates": shift}) for shift in RATE_SHIFTS]
+    few = condensed(run.prepared, resolve_shock(scenarios, run.system.tables))
+    runs = (replace(run, prepared=few, hit=Shocks(few, scenario).hit()) for scenario in scenarios)
+    return pl.DataFrame({"rates": own.hit.scenario.rates, **headline(own)} for own in runs)

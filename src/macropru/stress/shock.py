@@ -1,4 +1,4 @@
-"""A scenario, resolved against a system, and what it takes from each position: the paper's A D Δr."""
+"""Scenarios, resolved against a system, and what they take from each position: the paper's A D Δr."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from macropru.core.arrays import Floats
+from macropru.core.arrays import Floats, Ids
 from macropru.core.classes import EQUITY
 from macropru.core.curves import rate_shift_at
 from macropru.core.errors import InputError, Problem, refuse
@@ -18,85 +18,127 @@ from macropru.core.wording import listed, quoted, suggest
 
 
 @dataclass(frozen=True, eq=False)
+class Moves:
+    """The size of a shock at each of some `places`, along the last axis of `sizes`."""
+
+    places: Ids
+    sizes: Floats
+
+    def __getitem__(self, scenarios: int | slice) -> "Moves":
+        return Moves(self.places, self.sizes[scenarios])
+
+    def at(self, ids: Ids) -> Floats:
+        """Zero at an id that is not among the places. If nothing moves, one zero stands for all."""
+        nothing = np.zeros((*self.sizes.shape[:-1], 1))
+        if not self.sizes.any():
+            return nothing
+        column = np.full(max(ids.max(), self.places.max()) + 1, len(self.places))
+        column[self.places] = np.arange(len(self.places))
+        return np.concatenate([self.sizes, nothing], axis=-1)[..., column].take(ids, axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
 class Shock:
-    """`rates` is one shift, or shifts by maturity. The arrays run over classes, securities, institutions."""
+    """Of several scenarios, each a row of every array; or of one. `rates` has the shift at each of `maturities`."""
 
-    rates: float | Mapping[float, float]
-    spread: Floats
-    class_change: Floats
-    security_change: Floats
-    institution_change: Floats
+    maturities: Floats
+    rates: Floats
+    spread: Moves
+    class_change: Moves
+    security_change: Moves
+    institution_change: Moves
+
+    def __getitem__(self, scenarios: int | slice) -> "Shock":
+        moves = (self.spread, self.class_change, self.security_change, self.institution_change)
+        return Shock(self.maturities, self.rates[scenarios], *(own[scenarios] for own in moves))
+
+    def rate_shift(self, tenor: Floats) -> Floats:
+        """On straight lines between the maturities, and flat beyond them."""
+        place = np.interp(tenor, self.maturities, np.arange(len(self.maturities)))
+        below = np.minimum(place.astype(np.intp), len(self.maturities) - 2)
+        shift: Floats = np.diff(self.rates).take(below, axis=-1) * (place - below)
+        return shift + self.rates.take(below, axis=-1)
 
 
-def resolve_shock(scenario: Scenario, tables: SystemTables) -> Shock:
+def resolve_shock(scenarios: Sequence[Scenario], tables: SystemTables) -> Shock:
     """A name in `prices` is a class if there is one of that name, and otherwise an asset."""
-    classes = Names(tables.markets["class"].to_list())
-    institutions = Names(tables.institutions["institution"].to_list())
-    problems: list[Problem] = []
+    markets, securities = tables.markets, tables.securities
+    classes, institutions = Names(markets["class"].to_list()), Names(tables.institutions["institution"].to_list())
+    problems: dict[tuple[str, str], Problem] = {}
 
-    def by_id(
-        key: str,
-        sizes: Mapping[str, float],
-        find: Callable[[str], int | None],
-        length: int,
-        what: str,
-        known: Callable[[], Sequence[str]],
-    ) -> Floats:
-        shocks, seen = np.zeros(length), set()
-        for name, size in sizes.items():
-            if (place := find(name)) is None:
-                problems.append(Problem(f"{quoted(name)} is not a known {what}", suggest(name, known()), key))
-            elif place in seen:
-                problems.append(Problem(f"{quoted(name)} is given twice, in two spellings", "Keep one.", key))
-            else:
-                shocks[place] = size
-                seen.add(place)
-        return shocks
+    def moves(key: str, found: Mapping[str, int | None], what: str, known: Callable[[], Sequence[str]]) -> Moves:
+        for name in (name for name, place in found.items() if place is None):
+            problems[key, name] = Problem(f"{quoted(name)} is not a known {what}", suggest(name, known()), key)
+        places = {place: column for column, place in enumerate(sorted({p for p in found.values() if p is not None}))}
+        columns = {name: places[place] for name, place in found.items() if place is not None}
+        sizes = np.zeros((len(scenarios), len(places)))
+        for row, scenario in enumerate(scenarios if columns else ()):
+            own: dict[int, float] = {}
+            for name, size in getattr(scenario, key).items():
+                if (column := columns.get(name)) in own:
+                    problems[key, name] = Problem(f"{quoted(name)} is given twice, in two spellings", "Keep one.", key)
+                elif column is not None:
+                    sizes[row, column] = own[column] = size
+        return Moves(np.array([*places], dtype=np.intp), sizes)
 
-    of_classes = {name: size for name, size in scenario.prices.items() if classes.id_of(name) is not None}
-    of_assets = {name: size for name, size in scenario.prices.items() if name not in of_classes}
-    class_count, securities = tables.markets.height, tables.securities
+    def ids_for(key: str, known: Names) -> dict[str, int | None]:
+        return {name: known.id_of(name) for name in dict.fromkeys(n for own in scenarios for n in getattr(own, key))}
+
+    priced, every_class = ids_for("prices", classes), np.arange(markets.height)
+    assets = _security_ids([name for name, place in priced.items() if place is None], securities)
+    spread = moves("spreads", ids_for("spreads", classes), "class", lambda: classes.names)
+    class_change = (
+        moves("prices", {name: place for name, place in priced.items() if place is not None}, "", list).at(every_class)
+        + np.outer([own.equities for own in scenarios], markets["class"] == EQUITY)
+        + np.outer([own.illiquid_bonds for own in scenarios], markets["illiquid"])
+    )
     shock = Shock(
-        scenario.rates,
-        by_id("spreads", scenario.spreads, classes.id_of, class_count, "class", lambda: classes.names),
-        by_id("prices", of_classes, classes.id_of, class_count, "class", lambda: classes.names)
-        + scenario.equities * (tables.markets["class"] == EQUITY).to_numpy()
-        + scenario.illiquid_bonds * tables.markets["illiquid"].to_numpy(),
-        by_id(
-            "prices",
-            of_assets,
-            _security_ids([*of_assets], securities).get,
-            securities.height,
-            "class or asset",
-            lambda: [*classes.names, *securities["asset"]],
-        ),
-        by_id(
-            "shock_institution",
-            scenario.shock_institution,
-            institutions.id_of,
-            tables.institutions.height,
-            "institution",
-            lambda: institutions.names,
+        *_rate_shifts(scenarios),
+        spread,
+        Moves(every_class, class_change),
+        moves("prices", assets, "class or asset", lambda: [*classes.names, *securities["asset"]]),
+        moves(
+            "shock_institution", ids_for("shock_institution", institutions), "institution", lambda: institutions.names
         ),
     )
     if problems:
-        raise InputError(*problems)
+        raise InputError(*problems.values())
     _refuse_missing_durations(shock, tables)
     return shock
 
 
-def _security_ids(names: list[str], securities: pl.DataFrame) -> dict[str, int]:
-    asked = pl.DataFrame({"name": names}, {"name": pl.String}).with_columns(key=security_key(pl.col("name")))
-    return dict(asked.join(securities.select("key").with_row_index(), on="key").select("name", "index").rows())
+def _rate_shifts(scenarios: Sequence[Scenario]) -> tuple[Floats, Floats]:
+    """Every maturity that any scenario names, and each one's shift there. Parallel shifts need only one."""
+    maturities = sorted({years for own in scenarios if not isinstance(own.rates, float) for years in own.rates}) or [
+        0.0
+    ]
+    shifts, years = np.empty((len(scenarios), len(maturities))), np.array(maturities)
+    for row, rates in enumerate(own.rates for own in scenarios):
+        if isinstance(rates, float):
+            shifts[row] = rates
+        else:
+            shifts[row] = [*rates.values()] if len(rates) == len(years) else rate_shift_at(rates, years)
+    return years, shifts
+
+
+def _security_ids(names: list[str], securities: pl.DataFrame) -> dict[str, int | None]:
+    if not names:
+        return {}
+    asked = pl.DataFrame({"name": names}).with_columns(key=security_key(pl.col("name")))
+    found = asked.join(securities.select("key").with_row_index(), on="key", how="left", maintain_order="left")
+    return dict(found.select("name", "index").rows())
 
 
 def classes_without_duration(tables: SystemTables) -> list[int]:
+    if not tables.positions["duration"].has_nulls():
+        return []
     lacking = tables.positions["duration"].is_null() & (tables.positions["value"] > 0)
     return tables.positions["class_id"].filter(lacking).unique().sort().to_list()
 
 
 def _refuse_missing_durations(shock: Shock, tables: SystemTables) -> None:
-    if hit := [place for place in classes_without_duration(tables) if shock.rates or shock.spread[place]]:
+    lacking = classes_without_duration(tables)
+    if hit := [place for place in lacking if shock.rates.any() or shock.spread.at(np.array([place])).any()]:
         raise refuse(
             "a rate or spread shock needs a duration, and holdings in the classes "
             f"{listed(tables.markets['class'].gather(hit).to_list())} have none",
@@ -106,7 +148,7 @@ def _refuse_missing_durations(shock: Shock, tables: SystemTables) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Sensitivities:
-    """Each position's response to a shock, as plain arrays."""
+    """Each position's response to a shock, as plain arrays. Of several scenarios, the last two have a row each."""
 
     duration: Floats
     convexity: Floats | None
@@ -115,8 +157,10 @@ class Sensitivities:
 
     def loss_share(self, multiple: float = 1.0) -> Floats:
         """D Δy − C Δy² / 2 less the price changes, and at most one. Δy is rate shift plus spread."""
-        shift = multiple * self.yield_shift
-        share = self.duration * shift - multiple * self.price_change
+        shift = self.yield_shift if multiple == 1 else multiple * self.yield_shift
+        share = self.duration * shift
+        if self.price_change.any():
+            share -= multiple * self.price_change
         if self.convexity is not None:
             share -= 0.5 * self.convexity * shift**2
         return np.minimum(share, 1, out=share)
@@ -125,15 +169,15 @@ class Sensitivities:
 def sensitivities(shock: Shock, tables: SystemTables) -> Sensitivities:
     positions = tables.positions
 
-    def of_positions(sizes: Floats, ids: str) -> Floats:
-        return sizes[positions[ids].to_numpy()] if sizes.any() else np.zeros(1)
+    def of_positions(moves: Moves, ids: str) -> Floats:
+        return moves.at(positions[ids].to_numpy())
 
-    tenor = positions["tenor"].fill_null(0).to_numpy() if isinstance(shock.rates, Mapping) else np.zeros(1)
+    rates = shock.rates if len(shock.maturities) == 1 else shock.rate_shift(positions["tenor"].fill_null(0).to_numpy())
     convexity = positions["convexity"]
     return Sensitivities(
         duration=positions["duration"].fill_null(0).to_numpy(),
         convexity=convexity.fill_null(0).to_numpy() if convexity.count() else None,
-        yield_shift=rate_shift_at(shock.rates, tenor) + of_positions(shock.spread, "class_id"),
+        yield_shift=rates + of_positions(shock.spread, "class_id"),
         price_change=of_positions(shock.class_change, "class_id")
         + of_positions(shock.security_change, "security_id")
         + of_positions(shock.institution_change, "institution_id"),

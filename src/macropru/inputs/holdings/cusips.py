@@ -6,6 +6,7 @@ import polars as pl
 
 from macropru.core.identifiers import CUSIP, ISIN, has_cusip_check_digit
 from macropru.core.wording import count, listed
+from macropru.inputs.reader.cells import recoded
 from macropru.inputs.reader.table import Table
 
 _PLACEHOLDER = r"^(?:0{6}-?00-?0|9{6}-?99-?9|0{12}|[-–—?]+|(?i:#?n/a|n\.a\.|none|null|nan|unknown))$"
@@ -14,6 +15,8 @@ _ROUNDED = r"^\d(?:[.,]\d+)?[Ee]\+\d+$"  # 345397E66 as a spreadsheet saves it: 
 
 def usable(identifiers: pl.Series) -> pl.Series:
     """Null where many securities could bear the same text: a placeholder, or a rounded number."""
+    if identifiers.dtype == pl.Categorical:
+        return recoded(identifiers, usable)
     distinct = identifiers.drop_nulls().unique()
     useless = distinct.filter(distinct.str.contains(f"{_PLACEHOLDER}|{_ROUNDED}"))
     return identifiers.set(identifiers.is_in(useless.implode()).fill_null(False), None)
@@ -35,7 +38,8 @@ def _mended(cusip: str | None, isin: str | None) -> str | None:
 
 def mended_cusips(table: Table, column: str) -> pl.Series:
     """Each row's CUSIP, from its ISIN where it has one, and with the zeros that it lost put back."""
-    rows = table.rows.select(written=column, cusip=usable(table.rows[column]), isin="isin")
+    text = table.rows[column].cast(pl.String)
+    rows = table.rows.select(written=text, cusip=usable(text), isin="isin")
     distinct = rows.unique(maintain_order=True)
     mended = [_mended(cusip, isin) for _, cusip, isin in distinct.iter_rows()]
     distinct = distinct.with_columns(mended=usable(pl.Series(mended, dtype=pl.String)))

@@ -30,7 +30,7 @@ OPTIONAL_COLUMNS = {
 NO_LOTS = pl.DataFrame(
     schema={
         "institution_id": pl.UInt32,
-        "identifier": pl.String,
+        "identifier": pl.Categorical,
         "value": pl.Float64,
         "rule": RULE,
         "file": pl.Categorical,
@@ -72,7 +72,8 @@ def lots_of(source: HoldingsTable, holders: Holders, classes: Names | None, sett
         for name in (*OPTIONAL_COLUMNS, "set_aside", "period")
         if name in lots and lots[name].null_count() < lots.height
     ]
-    return lots.select("institution_id", "identifier", "value", "rule", "file", "row", *filled).drop_nulls("value")
+    identifier = pl.col("identifier").cast(pl.Categorical)
+    return lots.select("institution_id", identifier, "value", "rule", "file", "row", *filled).drop_nulls("value")
 
 
 def _with_its_own_name(holders: Holders, named: str | None, table: Table) -> Holders:
@@ -156,7 +157,7 @@ def _with_stand_in_identifiers(lots: pl.DataFrame, table: Table, holders: Holder
         "Such rows are told apart by description and terms, and match no other holder's."
     )
     stand_in = pl.concat_str(
-        pl.col("institution").fill_null(holders.of_file or "") + ":",
+        pl.col("institution").cast(pl.String).fill_null(holders.of_file or "") + ":",
         pl.col("name").fill_null("row " + pl.col("row").cast(pl.String)),
         (pl.col("coupon") * 100).round(6).cast(pl.String) + "%",
         "maturity_date",
@@ -164,7 +165,7 @@ def _with_stand_in_identifiers(lots: pl.DataFrame, table: Table, holders: Holder
         separator=" ",
         ignore_nulls=True,
     )
-    return lots.with_columns(pl.col("identifier").fill_null(stand_in))
+    return lots.with_columns(pl.col("identifier").cast(pl.String).fill_null(stand_in))
 
 
 def _note_doubts_on_money(table: Table, settings: SystemSettings, whole_units: bool) -> None:

@@ -19,7 +19,7 @@ from macropru.inputs.holdings.columns import (
 )
 from macropru.inputs.holdings.currencies import stated_currencies
 from macropru.inputs.holdings.cusips import mended_cusips, usable
-from macropru.inputs.reader.kinds import Number, Portion, Ratio, Term, Text
+from macropru.inputs.reader.kinds import Label, Number, Portion, Ratio, Term, Text
 from macropru.inputs.reader.schema import Column, Schema, header_key
 from macropru.inputs.reader.table import Table
 
@@ -37,10 +37,10 @@ _PRICE = Number(lowest=0, mend="Give the price per 100 of par.", units=(("%", 1.
 _SCHEMA = Schema(
     "holdings",
     (
-        replace(INSTITUTION, synonyms=(*INSTITUTION.synonyms, "entity", "firm", "company")),
-        ASSET,
+        replace(INSTITUTION, kind=Label(verbatim=True), synonyms=(*INSTITUTION.synonyms, "entity", "firm", "company")),
+        replace(ASSET, kind=Label(verbatim=True)),
         Column("value", VALUE, needed=True, synonyms=("market value", "fair value", "mv", "mkt value", "market val")),
-        CLASS_COLUMN,
+        replace(CLASS_COLUMN, kind=Label()),
         DURATION_COLUMN,
         Column("convexity", CONVEXITY),
         Column("coupon", Ratio(INTEREST_RATE), synonyms=("coupon rate",)),
@@ -65,7 +65,9 @@ def _describe(table: Table) -> pl.DataFrame:
     is_cusip = header_key(table.labels["asset"]) == "cusip"
     identifier = mended_cusips(table, "asset") if is_cusip else usable(rows["asset"])
     rows = rows.with_columns(
-        identifier=pl.coalesce(identifier, usable(rows["isin"])) if "isin" in table.labels else identifier,
+        identifier=pl.coalesce(identifier.cast(pl.String), usable(rows["isin"]))
+        if "isin" in table.labels
+        else identifier,
         rule=first_rule({"naic-3-to-6": BELOW_INVESTMENT_GRADE}, otherwise=NO_CLASS),
     )
     if high := (rows["coupon"] > _RARE_COUPON).sum():

@@ -23,12 +23,12 @@ from macropru.inputs.prices.quotes import Quotes, in_utc
 from macropru.inputs.prices.settings import PriceSettings
 from macropru.inputs.prices.typed import IrregularError, TypedLayout, block_of, quotes_of
 from macropru.inputs.reader import limits
+from macropru.inputs.reader.body import LONG_TABLE
 from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.sheet import Sheet
 from macropru.inputs.reader.sources import open_file
 
 PRICES_A_PIECE = 4_000_000
-LONG_TABLE = 100_000  # rows; a shorter table is read whole, by the table reader
 _HEAD, _ROWS_A_BLOCK = 1_000, 2**18
 SLACK = 2 * DAY  # between a time as written and in UTC, at the end of its bar
 

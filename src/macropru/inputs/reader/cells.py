@@ -1,8 +1,10 @@
 """What every kind of column is given, and what it gives back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Protocol
 
+import numpy as np
 import polars as pl
 
 if TYPE_CHECKING:
@@ -69,9 +71,38 @@ class Kind(Protocol):
     def parse(self, cells: pl.Series, context: Context) -> Parsed: ...
 
 
+def distinct(cells: pl.Series) -> pl.Series:
+    """The different cells of a categorical column, by their codes, which is quicker than hashing them."""
+    codes = cells.drop_nulls().to_physical().to_numpy()
+    seen = np.zeros(codes.max(initial=0) + 1, dtype=bool)
+    seen[codes] = True
+    return pl.Series(cells.name, np.flatnonzero(seen), pl.UInt32).cat.to(cells.dtype)
+
+
+def by_distinct(cells: pl.Series, convert: Callable[[pl.Series], pl.Series]) -> pl.Series:
+    """`convert` of a column of text, worked out once for each distinct cell. Nulls stay null."""
+    coded = cells.cast(pl.Categorical)
+    found = distinct(coded)
+    codes, converted = found.to_physical().to_numpy(), convert(found.cast(pl.String))
+    lookup = np.zeros(codes.max(initial=0) + 1, dtype=np.uint32)
+    lookup[codes] = np.arange(len(codes))
+    if converted.is_empty():
+        return converted.clear(len(cells)).alias(cells.name)
+    return converted.gather(lookup).gather(coded.to_physical()).alias(cells.name)
+
+
+def recoded(cells: pl.Series, convert: Callable[[pl.Series], pl.Series]) -> pl.Series:
+    """The same for text that stays text, and is mostly left as it is. The result is categorical."""
+    coded = cells.cast(pl.Categorical)
+    found = distinct(coded).cast(pl.String)
+    if convert(found).equals(found):
+        return coded
+    return by_distinct(coded, lambda text: convert(text).cast(pl.Categorical))
+
+
 def without_nothing(cells: pl.Series) -> pl.Series:
     """Text cells, with "-", "N/A" and their like as nulls."""
     text = cells.cast(pl.String)
-    distinct = text.drop_nulls().unique()
-    nothing = distinct.filter(distinct.str.to_lowercase().is_in(_NOTHING))
+    found = text.drop_nulls().unique()
+    nothing = found.filter(found.str.to_lowercase().is_in(_NOTHING))
     return text.set(text.is_in(nothing.implode()).fill_null(False), None) if len(nothing) else text

@@ -32,7 +32,7 @@ def doubts(cells: pl.DataFrame, sheet: Sheet, header: Header, spelling: Spelling
     if header.schema.summed or header.schema.amounts:
         yield from _units_in_titles(sheet, header, spelling)
         if sheet.separator == ",":
-            yield from _split_amounts(cells, header)
+            yield from _split_amounts(cells, sheet, header)
 
 
 def _short_rows(cells: pl.DataFrame, sheet: Sheet, header: Header) -> Iterator[str]:
@@ -46,15 +46,18 @@ def _short_rows(cells: pl.DataFrame, sheet: Sheet, header: Header) -> Iterator[s
         )
 
 
-def _split_amounts(cells: pl.DataFrame, header: Header) -> Iterator[str]:
+def _split_amounts(cells: pl.DataFrame, sheet: Sheet, header: Header) -> Iterator[str]:
     """An unquoted 1,200 leaves a short amount, and three digits in a column where they do not belong."""
     kinds = {header.places.get(column.name): column.kind for column in header.schema.columns}
     for name in dict.fromkeys((header.schema.summed, *header.schema.amounts)):
         if (place := header.places.get(name)) is None or str(place + 1) not in cells:
             continue
-        after, kind = cells[str(place + 1)], kinds.get(place + 1)
+        if cells[str(place)].dtype.is_float() and not (cells[str(place)].abs() < 1000).any():
+            continue
+        start, after = (_as_written(cells, sheet, own) for own in (place, place + 1))
+        kind = kinds.get(place + 1)
         fits = after.str.contains(_THREE_DIGITS).fill_null(False)
-        split = cells.select(ROW, start=str(place), rest=after).filter(fits)
+        split = cells.select(ROW, start=start, rest=after).filter(fits)
         split = split.filter(pl.col("start").str.contains(r"^\D{0,4}[1-9]\d{0,2}$"))
         if split.is_empty():
             continue
@@ -67,6 +70,11 @@ def _split_amounts(cells: pl.DataFrame, header: Header) -> Iterator[str]:
                 f"in row {row_ranges(split[ROW], 10)}, column {header.labels[place]}, a comma may have split an amount "
                 f"such as {split['start'][0]},{split['rest'][0]}. If so, put quotation marks around it."
             )
+
+
+def _as_written(cells: pl.DataFrame, sheet: Sheet, place: int) -> pl.Series:
+    column = cells[str(place)]
+    return sheet.cells.to_series(place).gather(cells[ROW] - 1) if column.dtype.is_float() else column.cast(pl.String)
 
 
 def _units_in_titles(sheet: Sheet, header: Header, spelling: Spelling) -> Iterator[str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from macropru.core.quantities import PER_UNIT, Fraction
-from macropru.inputs.reader.cells import Context, Fault, Parsed, without_nothing
+from macropru.inputs.reader.cells import Context, Fault, Parsed, recoded, without_nothing
 from macropru.inputs.reader.dates import date_readings, shown_order
 from macropru.inputs.reader.numbers import read_numbers
 
@@ -33,6 +33,16 @@ class Text:
         if cells.dtype.is_float():  # pandas turns whole numbers into floats beside a blank
             cells = cells.cast(pl.String).str.strip_suffix(".0")
         return Parsed(cells.cast(pl.String) if self.verbatim else without_nothing(cells))
+
+
+@dataclass(frozen=True)
+class Label(Text):
+    """Text that repeats over millions of rows. It is read as categorical, so each spelling is looked at once."""
+
+    def parse(self, cells: pl.Series, context: Context) -> Parsed:
+        if cells.dtype != pl.Categorical:
+            return Parsed(super().parse(cells, context).values.cast(pl.Categorical))
+        return Parsed(cells if self.verbatim else recoded(cells, without_nothing))
 
 
 @dataclass(frozen=True)

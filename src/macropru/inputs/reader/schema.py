@@ -72,8 +72,11 @@ def header_key(header: str) -> str:
     """A header without its unit, case, spacing, full stops, or the marks in <CLOSE> and #RIC; or its cell code."""
     if code := re.search(r"(?<![A-Za-z0-9])[Cc]0\d{3}(?![A-Za-z0-9])", header):
         return code[0].lower()
-    header = header[:_LONGEST_HEADER]
-    return name_key(_UNIT.sub("", _HARMLESS.sub("", header.strip().strip("\ufeff\u200b<>#")))).replace(".", "")
+    return re.sub(r"(?<!\d)\.|\.(?!\d)", "", name_key(without_unit(header)))
+
+
+def without_unit(header: str) -> str:
+    return _UNIT.sub("", _HARMLESS.sub("", header[:_LONGEST_HEADER].strip().strip("\ufeff\u200b<>#")))
 
 
 def header_currency(header: str) -> str:

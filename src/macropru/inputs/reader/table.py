@@ -79,7 +79,7 @@ def _read_table(sheet: Sheet, schemas: Sequence[Schema], spelling: Spelling, fin
     schema, places = header.schema, header.places
     findings.notes += [warning(f"{sheet.name}: {sentence}") for sentence in passed_over(header)]
 
-    cells = data_rows(sheet, header, findings)
+    cells = data_rows(sheet, header, spelling, findings)
     cells = _without_remarks(cells, sheet, header, findings)
     numeric = [cells[str(places[c.name])] for c in schema.columns if c.kind.numeric and c.name in places]
     context = Context(spelling, "", sheet.separator, stored=sheet.stored)
@@ -143,17 +143,21 @@ def _record_currency(table: Table, name: str, in_cells: Sign | None) -> None:
 def _parse(table: Table, column: Column, cells: pl.Series, context: Context) -> pl.Expr:
     label = table.labels[column.name]
     faulty = pl.repeat(False, len(cells), eager=True)
-    if context.stored is not None and cells.dtype == pl.String and (faulty := cells.eq_missing(UNSAVED)).any():
+    if (
+        context.stored is not None
+        and cells.dtype in (pl.String, pl.Categorical)
+        and (faulty := cells.eq_missing(UNSAVED)).any()
+    ):
         mend = "Open the workbook in Excel and save it, or write the value."
         table.reject(column.name, Fault(faulty, "is a formula with no saved result", mend), cells.clear(len(cells)))
-        cells = cells.set(faulty, None)
+        cells = cells.cast(pl.String).set(faulty, None)
     parsed = column.kind.parse(cells, replace(context, header_unit=header_unit(label)))
     if column.name in (table.schema.summed, *table.schema.amounts):
         _record_currency(table, column.name, parsed.sign)
     for fault in parsed.faults:
         table.reject(column.name, fault, cells)
         faulty |= fault.where.fill_null(False)
-    if column.needed and not column.blank_ok:
+    if column.needed and not column.blank_ok and parsed.values.has_nulls():
         blank = parsed.values.is_null() & ~faulty
         table.reject(column.name, Fault(blank, "is empty", "Fill it in, or delete the row."), cells)
     for text in parsed.warnings:

@@ -10,7 +10,7 @@ from macropru.core.arrays import Flags, Floats
 from macropru.core.errors import Problem, row_ranges
 from macropru.core.wording import name_key, warning
 from macropru.inputs.reader.body import ROW, leave_out
-from macropru.inputs.reader.cells import Context
+from macropru.inputs.reader.cells import Context, distinct
 from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.header import Header
 from macropru.inputs.reader.numbers import read_numbers
@@ -32,16 +32,18 @@ def without_totals(
     rows: pl.DataFrame, sheet: Sheet, header: Header, context: Context, findings: Findings
 ) -> pl.DataFrame:
     place = header.places.get(header.schema.summed)
-    texts = [name for name, dtype in rows.schema.items() if dtype == pl.String]
+    texts = [name for name, dtype in rows.schema.items() if dtype in (pl.String, pl.Categorical)]
     if not texts or rows.is_empty():
         return rows
     if place is None:
         is_last = pl.int_range(rows.height, eager=True) == rows.height - 1
         return leave_out(rows, is_last & _ends_in_a_total(rows, texts, context), "a total", sheet, findings)
-    labelled = rows.select(pl.any_horizontal(pl.col(texts).str.contains(_WITH_THE_WORD)).fill_null(False)).to_series()
-    if not labelled.any():
+    spellings = (distinct(own).cast(pl.String) if own.dtype == pl.Categorical else own for own in rows[texts])
+    if not any(own.str.contains(_WITH_THE_WORD).any() for own in spellings):
         return rows
 
+    rows = rows.cast({pl.Categorical: pl.String})
+    labelled = rows.select(pl.any_horizontal(pl.col(texts).str.contains(_WITH_THE_WORD)).fill_null(False)).to_series()
     filled = pl.sum_horizontal(pl.exclude(ROW).is_not_null())
     surely = rows.select(pl.coalesce(texts).str.contains(_ONLY_THE_WORD).fill_null(False)).to_series()
     sparse = rows.select(filled < filled.filter(~labelled).min()).to_series().fill_null(False)

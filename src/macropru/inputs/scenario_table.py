@@ -1,0 +1,157 @@
+"""A table with a scenario a row."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from macropru.core.errors import InputError, Problem, refuse
+from macropru.core.frozen import FrozenDict
+from macropru.core.quantities import PRICE_CHANGE, RATE_SHIFT, SHARE
+from macropru.core.scenario import SHOCKS_BY_NAME, Scenario, Scenarios, maturity_in_years
+from macropru.core.wording import listed, name_key, nearest, quoted, warning
+from macropru.inputs.reader.cells import Fault
+from macropru.inputs.reader.findings import Findings
+from macropru.inputs.reader.kinds import Ratio, Text
+from macropru.inputs.reader.schema import Column, Schema, header_key, without_unit
+from macropru.inputs.reader.sheet import Sheet
+from macropru.inputs.reader.sources import TableSource, open_table
+from macropru.inputs.reader.table import Table, read_table
+from macropru.inputs.references import reject_repeats
+from macropru.inputs.scenario import overridden
+from macropru.inputs.spelling_settings import SpellingSettings
+
+_NAME = Column("scenario", Text(verbatim=True), synonyms=("name", "scenario name", "id", "scenario id"))
+_SIZES = {
+    **dict.fromkeys(("rates", "spreads"), RATE_SHIFT),
+    **dict.fromkeys(("prices", "equities", "illiquid_bonds", "shock_institution", "guarantees"), PRICE_CHANGE),
+    **dict.fromkeys(("downgrades", "surrenders"), SHARE),
+}
+_PLAIN = {name_key(key): key for key in Scenario.model_fields if key not in SHOCKS_BY_NAME}
+_WITH_A_NAME = re.compile(r"(?i)(rates|spreads|prices|shock[ _-]?institution)\s*[.:_ \[]\s*(.+?)\]?")
+_EXAMPLES = "rates, rates.10, spreads.corporate, prices.NAME or equities"
+_ROWS_SEARCHED, _MISSPELT = 100, 0.75
+
+
+@dataclass(frozen=True)
+class _Heading:
+    """A column of shocks: its header, the scenario's key, and the class, asset, firm or maturity after it."""
+
+    label: str
+    key: str
+    name: str | float | None = None
+
+
+def read_scenarios(
+    table: TableSource,
+    *,
+    decimal: str | None = None,
+    map: Mapping[str, str] | None = None,
+    **overrides: Any,
+) -> Scenarios:
+    """Scenarios by name, for `stress_sweep`, from a file or frame with a row for each.
+
+    The column `scenario` names a row. The others are a `Scenario`'s keys, such as `rates` and `equities`; a maturity,
+    class, asset or institution follows a dot, as in `rates.10` and `spreads.corporate`. A blank cell is no shock.
+    An override applies to every row, as in `read_scenario`.
+    """
+    findings, given = Findings(), Scenario(**overrides)
+    spelling = SpellingSettings(decimal=decimal).spelling
+    sheet = open_table(table, "scenarios", findings)
+    theirs = {header_key(label): ours for label, ours in (map or {}).items()}
+    headings, name = _headings(sheet, theirs, findings)
+    columns = [
+        Column(own.label, Text() if own.key == "replay" else Ratio(_SIZES[own.key]), needed=True, blank_ok=True)
+        for own in headings
+    ]
+    named = Column(_NAME.name, _NAME.kind, needed=bool(name), synonyms=(name,) if name else ())
+    read = read_table(sheet, [Schema("scenarios", (named, *columns))], spelling, findings)
+    reject_repeats(read, _NAME.name, read.rows[_NAME.name])
+    found = list(_scenarios_in(read, headings))
+    findings.raise_problems()
+    names = read.rows[_NAME.name] if name else pl.int_range(1, len(found) + 1, eager=True).cast(pl.String)
+    scenarios = Scenarios(zip(names, (overridden(own, given) for own in found) if overrides else found, strict=True))
+    changed = sorted(given.model_fields_set)
+    scenarios.inputs = FrozenDict(findings.hashes)
+    scenarios.notes = (*findings.notes, *([f"Every scenario's {listed(changed)} was overridden."] if changed else []))
+    return scenarios
+
+
+def is_scenario_table(sheet: Sheet) -> bool:
+    return any("scenario" in map(header_key, labels) and any(map(_heading, labels)) for labels in _top(sheet))
+
+
+def _top(sheet: Sheet) -> list[list[str]]:
+    rows = [sheet.header] if sheet.header is not None else sheet.cells.head(_ROWS_SEARCHED).rows()
+    return [[cell.strip() for cell in row if cell and cell.strip()] for row in rows]
+
+
+def _heading(label: str, meant: str = "") -> _Heading | None:
+    text = meant or without_unit(label)
+    if key := _PLAIN.get(name_key(text)):
+        return _Heading(label, key)
+    if (match := _WITH_A_NAME.fullmatch(text)) is None:
+        return None
+    if (key := match[1].lower()) != "rates":
+        return _Heading(label, key if key in _SIZES else "shock_institution", match[2])
+    try:
+        return _Heading(label, key, maturity_in_years(match[2]))
+    except ValueError:
+        return None
+
+
+def _headings(sheet: Sheet, theirs: Mapping[str, str], findings: Findings) -> tuple[list[_Heading], str]:
+    """The columns of shocks in the row that has most, and the header of the names."""
+
+    def shocks_in(labels: list[str]) -> list[_Heading]:
+        return [own for label in labels if (own := _heading(label, theirs.get(header_key(label), "")))]
+
+    labels = max(_top(sheet), key=lambda row: (bool(found := shocks_in(row)) * len(row), len(found)), default=[])
+    if not (headings := shocks_in(labels)):
+        raise refuse("has no column of shocks", f"Give it a header row with columns like {_EXAMPLES}.", sheet.name)
+    keys = [header_key(theirs.get(header_key(label), label)) for label in labels]
+    name = next((labels[place] for place in _NAME.places_in(keys)), "")
+    others = [label for label in labels if label != name and label not in [own.label for own in headings]]
+    problems = [
+        Problem("is not a known shock", f"Did you mean {like}? Write it like {_EXAMPLES}.", sheet.name, label)
+        for label in others
+        if (like := nearest(re.split(r"[.:_ \[(]", label)[0], _SIZES, _MISSPELT) or nearest(label, _SIZES, _MISSPELT))
+    ]
+    seen: dict[tuple[str, object], str] = {}
+    for own in headings:
+        if (first := seen.setdefault((own.key, name_key(str(own.name))), own.label)) != own.label:
+            problems.append(Problem(f"is the same shock as {quoted(first)}", "Keep one.", sheet.name, own.label))
+    if problems:
+        raise InputError(*problems)
+    if others:
+        findings.notes.append(
+            warning(f"{sheet.name}: {listed([*map(quoted, others)])} names no shock, and was ignored.")
+        )
+    return list(dict.fromkeys(headings)), name
+
+
+def _scenarios_in(table: Table, headings: list[_Heading]) -> Iterator[Scenario]:
+    """The reader has checked each size, and checking it again would cost more than running the scenario."""
+    headings = sorted(headings, key=lambda own: own.name if isinstance(own.name, float) else 0)
+    blank, mappings = Scenario(), {own.key for own in headings if own.name is not None}
+    for number, *cells in table.rows.select("row", *(table.rows[own.label] for own in headings)).iter_rows():
+        shocks: dict[str, Any] = {}
+        entries: dict[str, dict[Any, float]] = {key: {} for key in mappings}
+        for own, size in zip(headings, cells, strict=True):
+            if size is not None and own.name is None:
+                shocks[own.key] = size
+            elif size is not None:
+                entries[own.key][own.name] = size
+        if (parallel := shocks.get("rates")) and entries.get("rates"):
+            entries["rates"] = {years: shift + parallel for years, shift in entries["rates"].items()}
+        shocks |= {key: FrozenDict(own) for key, own in entries.items() if own}
+        if "replay" in shocks:
+            try:
+                shocks["replay"] = Scenario(replay=shocks["replay"]).replay
+            except InputError:
+                label = next(own.label for own in headings if own.key == "replay")
+                mend = "Write it like 2021-12-31:2022-12-30, the earlier first."
+                table.reject(label, Fault(table.rows["row"] == number, "is not two dates", mend))
+        yield blank.model_copy(update=shocks)
