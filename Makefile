@@ -15,12 +15,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 bench: .venv/installed-dev
-	$(BIN)/python benchmarks/stress.py
-	$(BIN)/python benchmarks/gamma.py
-	$(BIN)/python benchmarks/gamma_coverage.py
-	$(BIN)/python benchmarks/margin.py
-	$(BIN)/python benchmarks/guarantees.py
-	$(BIN)/python benchmarks/joint.py
+	$(BIN)/python benchmarks/run.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "macropru needs Python 3.11 or later: make PYTHON=python3.12")'

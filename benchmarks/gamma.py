@@ -1,70 +1,61 @@
-"""Realized gamma with both intervals, beside statsmodels' RollingOLS doing only the block regressions.
+"""Gamma from Parquet files, beside Polars reading them and beside statsmodels' RollingOLS."""
 
-    python benchmarks/gamma.py
-
-Ours runs from the price grid: returns, filters, the regression and both intervals, on one core.
-"""
-
-from functools import partial
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
-from statsmodels.regression.rolling import RollingOLS
-from timing import machine, timed
+import polars as pl
+from made_up import BY_SYMBOL, BY_TIME, MARKET, TREASURY, WIDE, write_bars
+from timing import REPEATS, Measured, Row, apart, as_fast, as_long, tenfold, timed
 
-from macropru.gamma.estimator import estimate, five_minute_returns
-from macropru.sample.minutes import FIRM_NOISE, simulate_days
+import macropru as mp
 
-DAYS, FIRMS, PEER_DAYS = 1_000, 20, 100
-BLOCK, LEVEL, REPEATS = 96, 0.9, 5
-LEAST_RATIO = 500
-
-
-def log_prices(returns: np.ndarray) -> np.ndarray:
-    return np.pad(returns.cumsum(axis=1), ((0, 0), (1, 0)))
+SYMBOLS, DAYS = 50, 4_000
+FIRMS_OF_THE_COMMAND, DAYS_OF_THE_COMMAND, PEER_DAYS, RETURNS, BLOCK = 20, 1_000, 200, 385, 96
 
 
-def filtered(prices: np.ndarray) -> np.ndarray:
-    returns = five_minute_returns(prices, 1)
-    return returns[1:] - np.polyval(np.polyfit(returns[:-1], returns[1:], 1), returns[:-1])
+def to_daily_table(path: Path, comparisons: bool = False, repeats: int = REPEATS) -> Measured:
+    def run(file: Path) -> int:
+        return len(mp.realized_gamma(mp.read_prices(file), MARKET, TREASURY, comparisons=comparisons).daily)
+
+    run(path.with_name("small.parquet"))
+    return timed(lambda: run(path), repeats)
 
 
-def main() -> None:
-    rng = np.random.default_rng(0)
-    days = simulate_days(rng, DAYS, volatile=True)
-    regressors = [log_prices(days.market), log_prices(days.treasury)]
-    firms = [log_prices(1.2 * days.market - 0.2 * days.treasury + FIRM_NOISE * days.noise(rng)) for _ in range(FIRMS)]
-
-    _, first_call = timed(partial(estimate, regressors, firms[:1], 1, BLOCK, LEVEL))
-    ours, many = timed(partial(estimate, regressors, firms, 1, BLOCK, LEVEL), REPEATS)
-    _, alone = timed(partial(estimate, regressors, firms[:1], 1, BLOCK, LEVEL), REPEATS)
-    many, alone = many / (DAYS * FIRMS), alone / DAYS
-
-    outcomes = [filtered(firms[0][day]) for day in range(PEER_DAYS)]
-    designs = [np.column_stack([np.ones(385), *(filtered(x[day]) for x in regressors)]) for day in range(PEER_DAYS)]
-
-    def peer(params_only: bool) -> np.ndarray:
-        fits = (RollingOLS(y, x, BLOCK).fit(params_only=params_only) for y, x in zip(outcomes, designs, strict=True))
-        return np.array([fit.params[BLOCK - 1 :, -1] for fit in fits])
-
-    blocks, lean = timed(partial(peer, True), REPEATS)
-    _, usual = timed(partial(peer, False), REPEATS)
-    lean, usual = lean / PEER_DAYS, usual / PEER_DAYS
-    distances = np.abs(blocks - ours.coefficients[0, :PEER_DAYS, -1:])
-    half_widths = np.quantile(distances, LEVEL, axis=1, method="inverted_cdf") * np.sqrt(BLOCK / 385)
-    gap = np.abs(half_widths - ours.subsample_half_width[0, :PEER_DAYS]).max()
-    print(f"""\
-{machine()}
-
-| Work | Microseconds a firm-day | RollingOLS over it | With `params_only` over it |
-| --- | --- | --- | --- |
-| **{FIRMS} firms on {DAYS:,} days** | **{many * 1e6:.1f}** | **{usual / many:,.0f}** | **{lean / many:,.0f}** |
-| One firm alone | {alone * 1e6:.1f} | {usual / alone:,.0f} | {lean / alone:,.0f} |
-| Peer: RollingOLS | {usual * 1e6:,.0f} | | |
-| Peer: RollingOLS with `params_only` | {lean * 1e6:,.0f} | | |
-
-The first call took {first_call:.1f} s, to compile or load. The paper's half-widths differ by at most {gap:.0e}.
-The target of {LEAST_RATIO} times is {"met" if lean / many >= LEAST_RATIO else "MISSED"}.""")
+def polars_reading(path: Path) -> float:
+    return timed(lambda: pl.read_parquet(path).height).seconds
 
 
-if __name__ == "__main__":
-    main()
+def rolling_ols_seconds_a_day() -> float:
+    """As a user would call it, with its standard errors."""
+    from statsmodels.regression.rolling import RollingOLS
+
+    days = np.random.default_rng(0).normal(size=(PEER_DAYS, RETURNS, 4))
+    days[..., 1] = 1
+    return timed(lambda: [RollingOLS(day[:, 0], day[:, 1:], BLOCK).fit().params for day in days]).seconds / PEER_DAYS
+
+
+def rows(folder: Path) -> Iterator[Row]:
+    path, by_time = folder / "bars.parquet", None
+    write_bars(folder / "small.parquet", 4, 300, BY_TIME)
+    for layout in (BY_TIME, BY_SYMBOL, WIDE):
+        apart(write_bars, path, SYMBOLS, DAYS, layout)
+        ours, peer = apart(to_daily_table, path), apart(polars_reading, path)
+        assert ours.value > 0.98 * (SYMBOLS - 2) * DAYS  # half days are skipped
+        work = f"`gamma`, {SYMBOLS} symbols × {DAYS:,} days of minutes, Parquet {layout}, to the daily table"
+        yield as_long(work, ours, "Polars reading it", peer, 5, 2)
+        if layout == BY_TIME:
+            by_time = ours
+            yield as_long("The same, with rolling and DCC gamma", apart(to_daily_table, path, True), "the same", peer)
+
+    apart(write_bars, path, 10 * SYMBOLS, DAYS, BY_TIME)
+    yield tenfold(f"`gamma`, {10 * SYMBOLS} symbols, sorted by time", apart(to_daily_table, path, False, 1), by_time)
+
+    apart(write_bars, path, FIRMS_OF_THE_COMMAND + 2, DAYS_OF_THE_COMMAND, BY_TIME)
+    command = [sys.executable, "-m", "macropru", "gamma", path, "--market", MARKET, "--treasury", TREASURY]
+    whole = timed(lambda: subprocess.check_output([*command, "--out", folder / "out"]))
+    peer = apart(rolling_ols_seconds_a_day) * FIRMS_OF_THE_COMMAND * DAYS_OF_THE_COMMAND
+    work = f"`gamma`, the command with its report, {FIRMS_OF_THE_COMMAND} firms × {DAYS_OF_THE_COMMAND:,} days"
+    yield as_fast(work, Measured(whole.seconds, 0), f"RollingOLS's blocks, from {PEER_DAYS} firm-days", peer, 10)

@@ -1,15 +1,17 @@
 """100 insurers, eight scenarios and the attribution on 100,000 paths, beside simulating each insurer on its own."""
 
+from collections.abc import Iterator
+from pathlib import Path
+
 import numpy as np
 import polars as pl
 from scipy.optimize import brentq
-from timing import machine, peak_gigabytes, timed
+from timing import REPEATS, Measured, Row, apart, as_fast, tenfold, timed
 
 import macropru as mp
 from macropru.sample.annuity_writers import SETTINGS, guarantee_columns
 
 INSURERS, PATHS, YEARS, PEER_INSURERS = 100, 100_000, 18, 3
-SECONDS_LIMIT, GIGABYTES_LIMIT = 10, 1.5
 
 
 def industry() -> pl.DataFrame:
@@ -32,29 +34,15 @@ def strike_on_its_own(reserve_ratio: float) -> float:
     return brentq(gap, 0.01, 2, xtol=1e-6)
 
 
-def main() -> None:
-    table = industry()
-    system = mp.read_system(institutions=table, **SETTINGS)
-    result, ours = timed(lambda: mp.guarantee_stress(system, paths=PATHS), 3)
-    memory, (_, others) = peak_gigabytes(), timed(lambda: dict(result.tables))
-    memory_in_all, firms = peak_gigabytes(), result.insurers
-    ratios = (table["guarantee_reserve"] / table["account_value"]).head(PEER_INSURERS)
-    peer = timed(lambda: [strike_on_its_own(own) for own in ratios])[1] * INSURERS / PEER_INSURERS
-    reserve, delta = firms["reserve_simulation_error"] / firms["guarantee_reserve"], firms["delta_simulation_error"]
-    met = ours < SECONDS_LIMIT and memory < GIGABYTES_LIMIT
-    print(f"""\
-{machine()}
-
-| Work | Seconds | Peak memory so far |
-| --- | --- | --- |
-| **Strikes, eight scenarios and the attribution** | **{ours:.1f}** | **{memory:.2f} GB** |
-| Sensitivity and all other tables | {others:.1f} | {memory_in_all:.2f} GB |
-| Peer: NumPy, finding only each insurer's strike on its own | {peer:.1f} | |
-
-The reserve's simulation error is {reserve.median():.1%} for the median insurer and at most {reserve.max():.1%}; \
-that of delta is {delta.median():.3f} and at most {delta.max():.2f}.
-The target of {SECONDS_LIMIT} seconds and {GIGABYTES_LIMIT} GB is {"met" if met else "MISSED"}.""")
+def job(paths: int, repeats: int = REPEATS) -> Measured:
+    system, run = mp.read_system(institutions=industry(), **SETTINGS), mp.guarantee_stress
+    return timed(lambda: len(run(system, paths=paths).insurers), repeats)
 
 
-if __name__ == "__main__":
-    main()
+def rows(folder: Path) -> Iterator[Row]:
+    ours, table = apart(job, PATHS), industry().head(PEER_INSURERS)
+    ratios = table["guarantee_reserve"] / table["account_value"]
+    peer = timed(lambda: [*map(strike_on_its_own, ratios)]).seconds * INSURERS / PEER_INSURERS
+    work = f"`guarantees`, {INSURERS} insurers, {PATHS:,} paths, eight scenarios and the attribution"
+    yield as_fast(work, ours, f"NumPy finding only the strikes, from {PEER_INSURERS} insurers", peer)
+    yield tenfold(f"`guarantees`, {10 * PATHS:,} paths", apart(job, 10 * PATHS, 1), ours)

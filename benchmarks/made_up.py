@@ -11,7 +11,7 @@ from macropru.inputs.prices.calendar import sessions_between
 
 MARKET, TREASURY = "SPY", "IEF"
 CLASSES = ["government", "agency", "corporate", "financial", "municipal", "high-yield", "private", "structured"]
-BY_TIME, BY_SYMBOL, WIDE = "sorted by time", "sorted by symbol", "a column a symbol"
+BY_TIME, BY_SYMBOL, WIDE = "sorted by time", "sorted by symbol", "with a column a symbol"
 _LAST_DAY, _MINUTES, _ROW_GROUP = 20_450, 390, 2**18  # Polars' own size of a row group
 
 

@@ -1,24 +1,22 @@
 """The paper's job, beside QuantLib revaluing it swap by swap.
 
-    python benchmarks/margin.py
-
 The job is 20 firms, 60 buckets, 10,000 paths, 40 quarters and two policies, on the built-in model. QuantLib's time
-is extrapolated from a sample, and is for values alone; ours includes initial margin on every path. Unix only.
+is for values alone; ours includes initial margin on every path.
 """
 
-from functools import partial
+from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 import polars as pl
 import QuantLib as ql
-from timing import machine, peak_gigabytes, timed
+from timing import REPEATS, Measured, Row, apart, as_fast, tenfold, timed
 
 import macropru as mp
 from macropru.sample.swap_users import PAPER_ASSUMPTIONS
 
 FIRMS, PATHS, QUARTERS, POLICIES = 20, 10_000, 40, ("constant-maturity", "duration-extension")
-PEER_CURVES, REPEATS = 300, 3
-LEAST_RATIO, GIGABYTES_LIMIT = 2_000, 1.5
+PEER_CURVES, TRADES = 300, 100_000
 
 
 def trades(count: int) -> mp.System:
@@ -59,32 +57,18 @@ def quantlib_seconds_a_swap() -> float:
             total += sum(swap.NPV() for swap in swaps)
         return total
 
-    return timed(revalue, REPEATS)[1] / (PEER_CURVES * len(swaps))
+    return timed(revalue).seconds / (PEER_CURVES * len(swaps))
 
 
-def main() -> None:
-    run = partial(mp.project_margin, policy=POLICIES, paths=PATHS)
-    system = mp.sample_swap_users()
-    mp.project_margin(system, paths=2, years=1)  # compile
-    _, ours = timed(partial(run, system, **PAPER_ASSUMPTIONS), REPEATS)
-    memory = peak_gigabytes()
-    few, many = (timed(partial(run, trades(count)))[1] for count in (100, 100_000))
-    memory_in_all, each = peak_gigabytes(), quantlib_seconds_a_swap()
-    peer = each * FIRMS * 60 * PATHS * QUARTERS * len(POLICIES)
-    met = peer / ours >= LEAST_RATIO and memory < GIGABYTES_LIMIT
-    print(f"""\
-{machine()}
-
-| Work | Seconds | Peak memory so far |
-| --- | --- | --- |
-| **The paper's job** | **{ours:.1f}** | **{memory:.2f} GB** |
-| The same on 100 dated trades | {few:.1f} | |
-| The same on 100,000 dated trades | {many:.1f} | {memory_in_all:.2f} GB |
-| Peer: QuantLib, at {each * 1e6:.0f} microseconds a swap | {peer:,.0f} ({peer / 3600:.1f} hours) | |
-
-That is {peer / ours:,.0f} times as fast.
-The target of {LEAST_RATIO:,} times and {GIGABYTES_LIMIT} GB is {"met" if met else "MISSED"}.""")
+def job(paths: int, trade_count: int = 0, repeats: int = REPEATS) -> Measured:
+    system, settings = (trades(trade_count), {}) if trade_count else (mp.sample_swap_users(), PAPER_ASSUMPTIONS)
+    mp.project_margin(system, paths=2, years=1)
+    return timed(lambda: len(mp.project_margin(system, policy=POLICIES, paths=paths, **settings).projection), repeats)
 
 
-if __name__ == "__main__":
-    main()
+def rows(folder: Path) -> Iterator[Row]:
+    ours, peer = apart(job, PATHS), apart(quantlib_seconds_a_swap) * FIRMS * 60 * PATHS * QUARTERS * len(POLICIES)
+    work = f"`margin`, {FIRMS} firms, {PATHS:,} paths, {QUARTERS} quarters, two policies"
+    yield as_fast(work, ours, f"QuantLib, from {60 * PEER_CURVES:,} valuations", peer, 2_000, 1.5)
+    yield Row(f"The same on {TRADES:,} dated trades", apart(job, PATHS, TRADES))
+    yield tenfold(f"`margin`, {10 * PATHS:,} paths", apart(job, 10 * PATHS, 0, 1), ours)

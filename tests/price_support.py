@@ -62,3 +62,10 @@ def plain_fit(prices, lag=5, block=None):
 def fit_of(row):
     widths = {"default": row["upper"] - row["gamma"], "paper": row["subsample_upper"] - row["gamma"]}
     return {"n": row["n"], "beta": row["beta"], "gamma": row["gamma"], **widths}
+
+
+def long_table(days=12, firms=3):
+    """Time, symbol and price, sorted by time."""
+    dates = [str(day.date()) for day in pd.bdate_range("2025-03-03", periods=days)]
+    wide = minutes(dates, {f"F{number}": -0.1 * number for number in range(firms)})
+    return wide.rename_axis(columns="symbol").stack().rename("price").reset_index()

@@ -58,3 +58,9 @@ def by(table, column):
 
 def noted(result, words):
     return any(words in note for note in result.notes)
+
+
+def assert_same_tables(found, expected, but=(), **tolerance):
+    assert [*found.tables] == [*expected.tables]
+    for name in set(expected.tables) - set(but):
+        pd.testing.assert_frame_equal(found.tables[name], expected.tables[name], obj=name, **tolerance)

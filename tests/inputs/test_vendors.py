@@ -163,3 +163,8 @@ def test_every_real_intraday_file_loads_and_the_headerless_day_gives_a_gamma(dat
     prices = mp.read_prices(data / "intraday/aig-1min-2013-10-09", tz={"USB10Y_USD": "UTC"})
     result = mp.realized_gamma(prices, "SPY", "USB10Y_USD")
     assert sorted(result.daily["firm"]) == ["AIG", "BAC"] and noted(result, "ten-thousandths")
+
+
+def test_check_knows_bars_with_a_date_and_a_time_column(tmp_path):
+    (tmp_path / "MET.csv").write_text(lines("{t:%Y-%m-%d},{t:%H:%M},{bar}", "Date,Time,Open,High,Low,Close\n"))
+    assert "prices of 1 symbol, MET" in check(tmp_path / "MET.csv").finding

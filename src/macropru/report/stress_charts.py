@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
+from macropru.core.arrays import Floats
 from macropru.core.result import Result
 from macropru.core.wording import basis_points, percent, three_digits
 from macropru.report.charts import (
@@ -137,13 +138,17 @@ def spillover_by_round(result: Result) -> Figure | str:
     return _by_round(result, "spillover_loss", "Spillover loss", ORANGE)
 
 
+def _grid(pairs: pd.DataFrame, other: str, figure: str, rows: "pd.Series[str]", across: "pd.Series[str]") -> Floats:
+    shown = pairs[pairs["institution"].isin(rows) & pairs[other].isin(across)]
+    return shown.pivot(index="institution", columns=other, values=figure).reindex(index=rows, columns=across).to_numpy()
+
+
 def who_hurts_whom(result: Result) -> Figure | str:
     table = result.institutions
     if not table["contribution"].any():
         return _NO_SPILLOVER
     losers, sellers = (_leaders(table, table["spillover_loss"].abs()), _leaders(table, table["contribution"].abs()))
-    losses = result.spillovers["spillover_loss"].to_numpy().reshape(len(table), len(table))
-    grid = losses[losers.index.to_numpy()][:, sellers.index.to_numpy()]
+    grid = _grid(result.spillovers, "seller", "spillover_loss", losers["institution"], sellers["institution"])
     return heatmap(
         f"Who hurts whom{_top(losers, table)}",
         list(losers["institution"]),
@@ -159,12 +164,10 @@ def overlap(result: Result) -> Figure | str:
     if len(table) < 2:
         return "Overlap needs two institutions."
     shown = _leaders(table, table["holdings"])
-    grid = np.full((len(table), len(table)), np.nan)
-    first, second = np.triu_indices(len(table), k=1)
-    grid[first, second] = grid[second, first] = result.overlap["overlap"]
+    grid = _grid(result.overlap, "other", "overlap", shown["institution"], shown["institution"])
     names, axis = list(shown["institution"]), Axis("Cosine similarity", 1, "{:.2f}".format)
     title = "Portfolio overlap" + (f" (largest {len(shown)} of {len(table):,})" if len(shown) < len(table) else "")
-    return heatmap(title, names, names, grid[shown.index.to_numpy()][:, shown.index.to_numpy()], axis, {})
+    return heatmap(title, names, names, np.fmax(grid, grid.T), axis, {})
 
 
 def _by_shock_size(result: Result, title: str, curves: list[Series], axis: Axis) -> Figure:

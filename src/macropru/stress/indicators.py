@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from macropru.core.arrays import Flags, Floats, ratio, total_by
+from macropru.core.arrays import Flags, Floats, Ids, ratio, total_by
 from macropru.stress.assumptions import Assumptions
 from macropru.stress.channels.needs import CAPITAL, Kind, Progress
 from macropru.stress.fire_sale import FireSale, kept_in_book
@@ -14,6 +14,7 @@ from macropru.stress.outcome import spillover_matrix
 from macropru.stress.solvency import equity_changes
 
 _ROUNDING = 1e-9
+MOST_PAIRED = 2_100  # institutions: their pairs are already over four million rows
 
 
 def headline(run: FireSale) -> dict[str, Any]:
@@ -146,15 +147,23 @@ def round_table(run: FireSale) -> pl.DataFrame:
     )
 
 
-def spillover_table(run: FireSale) -> pl.DataFrame:
+def paired(run: FireSale) -> Ids:
+    """Who is in the tables of pairs: everyone; or of very many, the leaders by holdings, loss and loss caused."""
+    if len(run.equity) <= MOST_PAIRED:
+        return np.arange(len(run.equity))
+    sizes = (run.prepared.holdings.sum(axis=1), run.outcome.spillover.sum(axis=1), run.outcome.caused)
+    return np.unique([np.argsort(-np.abs(own), kind="stable")[: MOST_PAIRED // 3] for own in sizes])
+
+
+def spillover_table(run: FireSale, among: Ids) -> pl.DataFrame:
     """Each institution's loss from each seller, itself included. With one firm shocked, it holds IV(i, m)."""
-    losses, names = spillover_matrix(run.cascade), run.system.tables.institutions["institution"]
+    losses, names = spillover_matrix(run.cascade, among), run.system.tables.institutions["institution"].gather(among)
     loser, seller = np.divmod(np.arange(losses.size), len(names))
     return pl.DataFrame(
         {
             "institution": names.gather(loser),
             "seller": names.gather(seller),
             "spillover_loss": losses.ravel(),
-            "indirect_vulnerability": (losses / run.equity[:, None]).ravel(),
+            "indirect_vulnerability": (losses / run.equity[among, None]).ravel(),
         }
     )

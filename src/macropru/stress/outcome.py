@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from macropru.core.arrays import Floats
+from macropru.core.arrays import Floats, Ids
 from macropru.stress.cascade import Cascade
 
 
@@ -76,9 +76,9 @@ def run_cascade(cascade: Cascade) -> Outcome:
     )
 
 
-def spillover_matrix(cascade: Cascade) -> Floats:
-    """N × N: the row's loss from the column's sales. The rounds are run again, so that none is stored."""
-    losses = np.zeros((len(cascade.direct_loss),) * 2)
+def spillover_matrix(cascade: Cascade, among: Ids) -> Floats:
+    """The row's loss from the column's sales. The rounds are run again, so that none is stored."""
+    losses = np.zeros((len(among),) * 2)
     for step in islice(cascade.rounds(), cascade.most_rounds):
-        losses += step.book.held @ (step.sold * step.fall_per_sale).T
+        losses += step.book.held[among] @ (step.sold[among] * step.fall_per_sale).T
     return losses

@@ -3,11 +3,11 @@
 import numpy as np
 import polars as pl
 
-from macropru.core.arrays import ratio
+from macropru.core.arrays import Ids, ratio
 from macropru.core.system import SystemTables
 
 
-def overlap_table(tables: SystemTables) -> pl.DataFrame:
+def overlap_table(tables: SystemTables, among: Ids) -> pl.DataFrame:
     """Σₖ Mᵢₖ Mⱼₖ / (‖Mᵢ‖ ‖Mⱼ‖) over securities, before the shock, for each pair once.
 
     It is zero for an institution with no holdings.
@@ -17,6 +17,7 @@ def overlap_table(tables: SystemTables) -> pl.DataFrame:
     positions, names = tables.positions, tables.institutions["institution"]
     places = (positions["institution_id"].to_numpy(), positions["security_id"].to_numpy())
     portfolios = sparse.csr_array((positions["value"].to_numpy(), places), shape=(len(names), tables.securities.height))
+    portfolios, names = portfolios[among], names.gather(among)
     products = (portfolios @ portfolios.T).toarray()
     norms = np.sqrt(products.diagonal())
     first, second = np.triu_indices(len(names), k=1)

@@ -127,7 +127,7 @@ def stress_test(
     notes += on_previous(previous, {**settings, **system.settings}, figures["scenario"]) if previous else ()
     makers = {
         "institutions": institutions.clone,
-        **_tables(run, shocks),
+        **_tables(run, shocks, notes),
         **{n: t.clone for n, t in runs.items()},
         **makers,
     }
@@ -161,14 +161,19 @@ def refuse_wrong_types(system: object, scenario: object, market_data: object, po
             raise refuse(f"a {type(given).__name__} is not {what}", mend)
 
 
-def _tables(run: FireSale, shocks: Shocks) -> dict[str, TableMaker]:
-    tables = run.system.tables
+def _tables(run: FireSale, shocks: Shocks, notes: list[str]) -> dict[str, TableMaker]:
+    tables, among = run.system.tables, indicators.paired(run)
+    if len(among) < len(run.equity):
+        notes.append(
+            f"With {len(run.equity):,} institutions, the tables spillovers and overlap pair only the {len(among):,} "
+            "that hold, lose or cause most. Every other figure covers all."
+        )
     return {
         "markets": partial(indicators.market_table, run),
         "assets": partial(indicators.asset_table, run),
         "rounds": partial(indicators.round_table, run),
-        "spillovers": partial(indicators.spillover_table, run),
-        "overlap": partial(overlap_table, tables),
+        "spillovers": partial(indicators.spillover_table, run, among),
+        "overlap": partial(overlap_table, tables, among),
         "shock_sizes": partial(shock_size_table, run, shocks),
         "classes": partial(class_rules, tables),
         "durations": partial(duration_routes, tables),
