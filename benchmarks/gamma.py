@@ -38,7 +38,7 @@ def rolling_ols_seconds_a_day() -> float:
 
 
 def rows(folder: Path) -> Iterator[Row]:
-    path, by_time = folder / "bars.parquet", None
+    path, usual = folder / "bars.parquet", {}
     write_bars(folder / "small.parquet", 4, 300, BY_TIME)
     for layout in (BY_TIME, BY_SYMBOL, WIDE):
         apart(write_bars, path, SYMBOLS, DAYS, layout)
@@ -46,12 +46,15 @@ def rows(folder: Path) -> Iterator[Row]:
         assert ours.value > 0.98 * (SYMBOLS - 2) * DAYS  # half days are skipped
         work = f"`gamma`, {SYMBOLS} symbols × {DAYS:,} days of minutes, Parquet {layout}, to the daily table"
         yield as_long(work, ours, "Polars reading it", peer, 5, 2)
+        usual[layout] = ours
         if layout == BY_TIME:
-            by_time = ours
             yield as_long("The same, with rolling and DCC gamma", apart(to_daily_table, path, True), "the same", peer)
 
-    apart(write_bars, path, 10 * SYMBOLS, DAYS, BY_TIME)
-    yield tenfold(f"`gamma`, {10 * SYMBOLS} symbols, sorted by time", apart(to_daily_table, path, False, 1), by_time)
+    for layout in (BY_TIME, BY_SYMBOL):
+        apart(write_bars, path, 10 * SYMBOLS, DAYS, layout)
+        yield tenfold(
+            f"`gamma`, {10 * SYMBOLS} symbols, {layout}", apart(to_daily_table, path, False, 1), usual[layout]
+        )
 
     apart(write_bars, path, FIRMS_OF_THE_COMMAND + 2, DAYS_OF_THE_COMMAND, BY_TIME)
     command = [sys.executable, "-m", "macropru", "gamma", path, "--market", MARKET, "--treasury", TREASURY]

@@ -2,7 +2,7 @@
 
     python benchmarks/run.py [gamma stress sweep margin guarantees start]
 
-All of them take about half an hour, 8 GB of disk and 12 GB of memory.
+All of them take about twenty minutes, 4 GB of disk and 8 GB of memory.
 """
 
 import sys

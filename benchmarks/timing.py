@@ -102,5 +102,5 @@ def _peak_gigabytes() -> float:
 
 def machine() -> str:
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
-    processor = _from_proc("cpuinfo", "model name") or platform.processor()
-    return f"{os.cpu_count()} cores ({processor}), {memory:.0f} GB, {platform.system()}, Python {platform.python_version()}"
+    processor, python = _from_proc("cpuinfo", "model name") or platform.processor(), platform.python_version()
+    return f"{os.cpu_count()} cores ({processor}), {memory:.0f} GB, {platform.system()}, Python {python}"

@@ -22,6 +22,7 @@ def check(
     exchange: options.Exchange = None,
     columns: options.Columns = None,
     date: options.Date = None,
+    workers: options.Workers = None,
     out: Annotated[Path | None, option("DIR", "Also write a report, and every position as it was read.")] = None,
 ) -> None:
     """Say what was understood from the inputs, and list every problem.
@@ -30,14 +31,16 @@ def check(
     Example:
       macropru check insurers/
     """
-    from macropru.inputs.check import check as check_inputs
-    from macropru.report.layouts import page_of
-    from macropru.report.save import save
-    from macropru.report.terminal import show
-
     with working(context, "Reading"):
+        from macropru.inputs.check import check as check_inputs
+        from macropru.report.layouts import page_of
+        from macropru.report.save import save
+        from macropru.report.terminal import show
+
         result = check_inputs(
-            path, options.price_settings_from(context.params), **options.system_settings_from(context.params)
+            path,
+            options.price_settings_from(context.params) | {"workers": workers},
+            **options.system_settings_from(context.params),
         )
         report = None if out is None else save(result, out)
     show(page_of(result), in_full=True)

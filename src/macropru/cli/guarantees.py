@@ -43,6 +43,7 @@ def guarantees(
     date_order: DateOrder = None,
     map: options.Map = None,
     fx: options.Fx = None,
+    workers: options.Workers = None,
     out: Out = Path("macropru-guarantees"),
 ) -> None:
     """Work out the hedging of annuity guarantees, and the fire sales that capital rules force.

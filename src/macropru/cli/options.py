@@ -37,7 +37,7 @@ Fx = Annotated[
     list[str] | None, option("CODE=RATE", "The worth of one unit of another currency, like USD=0.92; or converted.")
 ]
 
-Workers = Annotated[int | None, option("N", "How many cores to use (all).")]
+Workers = Annotated[int | None, typer.Option(metavar="N", min=1, help="The most cores to use (all).")]
 Scheduler = Annotated[str | None, option("ADDRESS", "Run on the Dask cluster there, like tcp://HOST:8786.")]
 
 Tz = Annotated[list[str] | None, option("[SYMBOL=]ZONE", "Of times that carry none. Repeatable.")]
@@ -179,8 +179,9 @@ def working(context: typer.Context, doing: str) -> Iterator[None]:
 
     from macropru.core.running import reporting_to
 
-    if (context.params.get("workers") or 0) > 0:  # Polars reads this once, as it loads
-        os.environ["POLARS_MAX_THREADS"] = str(min(context.params["workers"], os.cpu_count() or 1))
+    if (context.params.get("workers") or 0) > 0:  # Polars and NumPy read these once, as they load
+        threads = str(min(context.params["workers"], os.cpu_count() or 1))
+        os.environ.update(dict.fromkeys(("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), threads))
     console = Console(stderr=True)
     console.quiet = not console.is_terminal
     flags = {key: "--" + key.replace("_", "-") for key, value in context.params.items() if value not in (None, ())}

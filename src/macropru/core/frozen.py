@@ -28,3 +28,10 @@ def freeze(value: Any) -> Any:
     if isinstance(value, list):
         return tuple(freeze(item) for item in value)
     return value
+
+
+def changed(frozen: Value, **fields: Any) -> Value:
+    """`dataclasses.replace` at a tenth of its cost, for what is copied once for each symbol in each piece of a file."""
+    copy = object.__new__(type(frozen))
+    vars(copy).update(vars(frozen), **fields)
+    return copy

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import Any, Protocol
 
 import numpy as np
 
 from macropru.core.arrays import Floats, Ids
+from macropru.core.frozen import changed
 from macropru.core.sessions import DAY, MINUTE, SECOND
 
 _SAME_PRICE = 0.005  # vendors differ by ticks, and another series by far more
@@ -76,13 +77,13 @@ class Series(Description):
 
     def taking(self, which: Any) -> "Series":
         opens = None if self.open is None else self.open[which]
-        return replace(self, time=self.time[which], close=self.close[which], open=opens)
+        return changed(self, time=self.time[which], close=self.close[which], open=opens)
 
     def between(self, start: int, end: int) -> "Series":
         return self.taking(slice(*np.searchsorted(self.time, [start, end])))
 
     def later(self, shift: int) -> "Series":
-        return replace(self, time=self.time + shift) if shift else self
+        return changed(self, time=self.time + shift) if shift else self
 
 
 class Piece(Hashable, Protocol):
@@ -104,10 +105,10 @@ class Shard:
 
     def between(self, start: int, end: int) -> "Shard":
         blocks = self.blocks[(self.blocks[:, 1] < end) & (self.blocks[:, 2] >= start)]
-        return replace(self, blocks=blocks, length=self.length if len(blocks) else 0)
+        return changed(self, blocks=blocks, length=self.length if len(blocks) else 0)
 
     def later(self, shift: int) -> "Shard":
-        return replace(self, ends=self.ends.later(shift), shift=self.shift + shift) if shift else self
+        return changed(self, ends=self.ends.later(shift), shift=self.shift + shift) if shift else self
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -121,7 +122,7 @@ class Stored(Description):
 
     def between(self, start: int, end: int) -> "Stored":
         near = np.flatnonzero((self.spans[:, 0] < end) & (self.spans[:, 1] >= start))
-        return replace(
+        return changed(
             self, parts=[self.parts[place].between(start, end) for place in near.tolist()], spans=self.spans[near]
         )
 

@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
-from macropru.core.arrays import Floats
+from macropru.core.arrays import Flags, Floats, Ids
 from macropru.core.scenario import Scenario
-from macropru.stress import kernel
+from macropru.stress import kernel, sweep_kernel
 from macropru.stress.channels.needs import MARGIN, SURRENDERS, Progress
 from macropru.stress.channels.risk_budget import RiskBudget
 from macropru.stress.fire_sale import Shocks, fire_sale
@@ -17,9 +15,7 @@ from macropru.stress.impacts import per_unit_sold, quoted_impacts
 from macropru.stress.liquidation import tiers_of
 from macropru.stress.liquidity import cash_flows
 from macropru.stress.prepared import Prepared
-from macropru.stress.shock import Shock, sensitivities
-
-_NUMBERS_AT_ONCE = 150_000  # of scenarios × positions, so that they stay in the processor's cache
+from macropru.stress.shock import Shock
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +26,9 @@ class Batch:
     loss: Floats
     sales: Floats
     price_fall: Floats
-    rounds: np.ndarray
-    converged: np.ndarray
-    cash: dict[str, np.ndarray] = field(default_factory=dict)
+    rounds: Ids
+    converged: Flags
+    cash: dict[str, Floats] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,49 +59,40 @@ class OneByOne:
 class RiskBudgetsAlone:
     """The same rounds with no Python between them, which the other channels need."""
 
-    def __init__(self, prepared: Prepared) -> None:
-        system = prepared.system
-        self._tables, self._positions, self._assumptions = system.tables, prepared.positions, prepared.assumptions
+    def __init__(self, prepared: Prepared, shock: Shock) -> None:
+        system, positions, self._assumptions = prepared.system, prepared.positions, prepared.assumptions
         quoted = quoted_impacts(system.tables.markets, prepared.assumptions.price_impact)
-        self._held = np.flatnonzero(prepared.holdings.any(axis=0))
-        self._impact = per_unit_sold(quoted, system.money)[self._held]
+        self._is_held: Flags = prepared.holdings.sum(axis=0) > 0
+        self._impact = per_unit_sold(quoted, system.money)[self._is_held]
         unit_loss = Progress(np.ones_like(prepared.risk_budget), self._impact)
         sells = system.tables.institutions["sells"].to_numpy()
         self._sales_per_loss = RiskBudget(prepared.risk_budget).need(unit_loss) * sells
 
-    @cached_property
-    def _to_book(self) -> sparse.csr_array:
-        """From positions to the free and the locked layer of the kernel's book."""
-        positions, firms = self._positions, self._positions.shape[0]
-        firm, class_id = np.divmod(positions.cell, positions.shape[1])
-        cell, cells = np.searchsorted(self._held, class_id) * firms + firm, len(self._held) * firms
-        places = (np.concatenate([cell, cell + cells]), np.tile(np.arange(len(cell)), 2))
-        matrix = sparse.csr_array((np.concatenate([positions.free, positions.locked]), places), (2 * cells, len(cell)))
-        matrix.eliminate_zeros()
-        return matrix
+        table, (firm, class_id) = system.tables.positions.fill_null(0), np.divmod(positions.cell, positions.shape[1])
+        below, beyond = shock.place_on_curve(table["tenor"].to_numpy())
+        security = shock.security_change.columns_of(table["security_id"].to_numpy())
+        held_class = np.cumsum(self._is_held)[class_id] - 1
+        self._ids = np.column_stack([firm, held_class, below, security]).astype(np.uint32)
+        self._terms = np.column_stack([positions.free, positions.locked, table["duration"], table["convexity"], beyond])
 
     def __call__(self, shock: Shock) -> Batch:
-        scenarios, (firms, classes), rules = len(shock.rates), self._positions.shape, self._assumptions
-        totals, markets = np.zeros((scenarios, 4, firms)), np.zeros((scenarios, 3, len(self._held)))
-        direct, rounds, converged = np.empty((scenarios, firms)), np.empty(scenarios, int), np.empty(scenarios, bool)
-        before = self._to_book.sum(axis=1).reshape(2, -1, firms)
-        step, tiers = max(_NUMBERS_AT_ONCE // max(self._to_book.shape), 1), tiers_of(rules.liquidation, self._impact)
-        for some in (slice(first, first + step) for first in range(0, scenarios, step)):
-            share = sensitivities(shock[some], self._tables).loss_share()
-            lost = (self._to_book @ share.T).T.reshape(-1, *before.shape)
-            books = np.zeros((len(lost), 4, *before.shape[1:]))
-            books[:, kernel.FREE : kernel.LOCKED + 1] = np.maximum(before - lost, 0)
-            totals[some, kernel.LOSS] = direct[some] = lost.sum(axis=(1, 2))
-            rounds[some], converged[some] = kernel.risk_budget_rounds(
-                books,
-                totals[some],
-                markets[some],
-                self._sales_per_loss,
-                self._impact,
-                *tiers,
-                rules.max_drop,
-                rules.rounds,
-            )
-        price_fall = np.zeros((scenarios, classes))
-        price_fall[:, self._held] = markets[:, kernel.DROP]
+        scenarios, firms, rules = len(shock.rates), len(self._sales_per_loss), self._assumptions
+        classes, securities = np.flatnonzero(self._is_held), shock.security_change.sizes
+
+        def in_full(sizes: Floats, width: int) -> Floats:
+            return np.array(np.broadcast_to(sizes, (scenarios, width)), order="C")
+
+        shocks = (
+            np.pad(shock.rates, ((0, 0), (0, 1)), "edge"),
+            in_full(shock.spread.at(classes), len(classes)),
+            in_full(shock.class_change.at(classes), len(classes)),
+            np.pad(securities, ((0, 0), (0, 1))),
+            in_full(shock.institution_change.at(np.arange(firms)), firms),
+        )
+        tiers = tiers_of(rules.liquidation, self._impact)
+        direct, totals, markets, rounds, converged = sweep_kernel.run_scenarios(
+            self._ids, self._terms, shocks, self._sales_per_loss, self._impact, *tiers, rules.max_drop, rules.rounds
+        )
+        price_fall = np.zeros((scenarios, len(self._is_held)))
+        price_fall[:, classes] = markets[:, kernel.DROP]
         return Batch(direct, totals[:, kernel.LOSS], totals[:, kernel.SALES], price_fall, rounds, converged)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from macropru.core.arrays import Flags, Floats, Ids
+from macropru.core.arrays import Floats, Ids
 from macropru.core.compiled import compiled
 
 VANISHED = 1e-12  # a round's sales, as a share of all before it
@@ -92,33 +92,3 @@ def play_round(
     for i in range(firms):
         totals[ILLIQUID_SALES, i] += work[3, i]
     return True
-
-
-@compiled
-def risk_budget_rounds(
-    books: Floats,
-    totals: Floats,
-    markets: Floats,
-    sales_per_loss: Floats,
-    impact: Floats,
-    order: Ids,
-    tier_ends: Ids,
-    floor: float,
-    most_rounds: int,
-) -> tuple[Ids, Flags]:
-    """Each of many scenarios to its end, with risk budgets alone. Returns its rounds, and whether they converged."""
-    rounds, converged = np.zeros(len(books), np.int64), np.zeros(len(books), np.bool_)
-    needs = np.zeros((3, len(sales_per_loss)))
-    for s in range(len(books)):
-        while True:
-            # One round past the last shows whether more would come, and must leave no mark.
-            own, market = totals[s], markets[s]
-            if rounds[s] == most_rounds:
-                own, market = own.copy(), market.copy()
-            for i in range(len(sales_per_loss)):
-                needs[SALES, i] = sales_per_loss[i] * own[LOSS, i]
-            converged[s] = not play_round(books[s], needs, own, market, impact, order, tier_ends, floor)
-            if converged[s] or rounds[s] == most_rounds:
-                break
-            rounds[s] += 1
-    return rounds, converged

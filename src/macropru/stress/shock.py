@@ -27,14 +27,18 @@ class Moves:
     def __getitem__(self, scenarios: int | slice) -> "Moves":
         return Moves(self.places, self.sizes[scenarios])
 
+    def columns_of(self, ids: Ids) -> Ids:
+        """One past the last, for an id that is not among the places."""
+        column = np.full(max(ids.max(), self.places.max(initial=0)) + 1, len(self.places))
+        column[self.places] = np.arange(len(self.places))
+        return column.take(ids)
+
     def at(self, ids: Ids) -> Floats:
-        """Zero at an id that is not among the places. If nothing moves, one zero stands for all."""
+        """Zero at any other id. If nothing moves, one zero stands for all."""
         nothing = np.zeros((*self.sizes.shape[:-1], 1))
         if not self.sizes.any():
             return nothing
-        column = np.full(max(ids.max(), self.places.max()) + 1, len(self.places))
-        column[self.places] = np.arange(len(self.places))
-        return np.concatenate([self.sizes, nothing], axis=-1)[..., column].take(ids, axis=-1)
+        return np.concatenate([self.sizes, nothing], axis=-1).take(self.columns_of(ids), axis=-1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +56,10 @@ class Shock:
         moves = (self.spread, self.class_change, self.security_change, self.institution_change)
         return Shock(self.maturities, self.rates[scenarios], *(own[scenarios] for own in moves))
 
-    def rate_shift(self, tenor: Floats) -> Floats:
-        """On straight lines between the maturities, and flat beyond them."""
-        place = np.interp(tenor, self.maturities, np.arange(len(self.maturities)))
-        below = np.minimum(place.astype(np.intp), len(self.maturities) - 2)
-        shift: Floats = np.diff(self.rates).take(below, axis=-1) * (place - below)
-        return shift + self.rates.take(below, axis=-1)
+    def place_on_curve(self, tenor: Floats) -> tuple[Ids, Floats]:
+        """The last of the maturities that is not above each tenor, and the share of the way to the next."""
+        beyond, below = np.modf(np.interp(tenor, self.maturities, np.arange(len(self.maturities))))
+        return below.astype(np.intp), beyond
 
 
 def resolve_shock(scenarios: Sequence[Scenario], tables: SystemTables) -> Shock:
@@ -148,7 +150,7 @@ def _refuse_missing_durations(shock: Shock, tables: SystemTables) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Sensitivities:
-    """Each position's response to a shock, as plain arrays. Of several scenarios, the last two have a row each."""
+    """Each position's response to a shock, as plain arrays."""
 
     duration: Floats
     convexity: Floats | None
@@ -167,12 +169,15 @@ class Sensitivities:
 
 
 def sensitivities(shock: Shock, tables: SystemTables) -> Sensitivities:
+    """Of one scenario."""
     positions = tables.positions
 
     def of_positions(moves: Moves, ids: str) -> Floats:
         return moves.at(positions[ids].to_numpy())
 
-    rates = shock.rates if len(shock.maturities) == 1 else shock.rate_shift(positions["tenor"].fill_null(0).to_numpy())
+    rates = shock.rates
+    if len(rates) > 1:
+        rates = np.interp(positions["tenor"].fill_null(0).to_numpy(), shock.maturities, rates)
     convexity = positions["convexity"]
     return Sensitivities(
         duration=positions["duration"].fill_null(0).to_numpy(),

@@ -118,7 +118,9 @@ def _batches(prepared: Prepared, scenarios: Sequence[Scenario], shock: Shock, ru
         return (slice(first, first + size) for first in range(0, len(scenarios), size))
 
     if prepared.channels == (RISK_BUDGET,) and not prepared.assumptions.linear:
-        return runner.map(RiskBudgetsAlone(prepared), [shock[cut] for cut in cuts(_A_CHUNK)], "Running scenarios")
+        return runner.map(
+            RiskBudgetsAlone(prepared, shock), [shock[cut] for cut in cuts(_A_CHUNK)], "Running scenarios"
+        )
     return runner.map(OneByOne(prepared), [scenarios[cut] for cut in cuts(_A_CHUNK_ONE_BY_ONE)], "Running scenarios")
 
 

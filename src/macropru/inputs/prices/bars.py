@@ -14,7 +14,7 @@ _LENGTHS = np.array([*_LONG_LENGTHS, *(seconds * SECOND for seconds in (30, 15, 
 _BREAK = 50 * MINUTE
 _SESSION_EDGE = 30 * MINUTE  # exchanges open and close on the half hour
 _NEARLY_ALL = 0.98
-_ENOUGH_CHANGES, _STEPS_SAMPLED = 30, 3_000
+_ENOUGH_CHANGES, _STEPS_SAMPLED = 30, 1_000
 # Bare prices from 9:30 to 16:00: those of the moment, or the closes of bars with one too many at the end.
 BOTH_ENDS = "both ends"
 

@@ -23,15 +23,20 @@ def _changes(zone: str, span: int, from_utc: bool) -> tuple[Ids, Ids]:
     return times[places], offsets[places]
 
 
+@lru_cache(maxsize=256)
+def _changes_in(zone: str, spans: range, from_utc: bool) -> list[Ids]:
+    return [np.concatenate(column) for column in zip(*(_changes(zone, own, from_utc) for own in spans), strict=True)]
+
+
 def offsets_at(times: Ids, zone: str, from_utc: bool = False) -> Ids:
     """Of times on the zone's clocks, or in UTC. `NO_OFFSET` for a time that the clocks skipped."""
     if not len(times):
         return times
     in_order = (times[1:] >= times[:-1]).all()
     first, last = (times[0], times[-1]) if in_order else (times.min(), times.max())
-    tables = [_changes(zone, span, from_utc) for span in range(first // _SPAN, last // _SPAN + 1)]
-    starts, offsets = (np.concatenate(column) for column in zip(*tables, strict=True))
+    starts, offsets = _changes_in(zone, range(first // _SPAN, last // _SPAN + 1), from_utc)
     if in_order:
-        return np.repeat(offsets, np.diff(np.append(np.searchsorted(times, starts), len(times))))
+        firsts = np.concatenate([times.searchsorted(starts), [len(times)]])
+        return offsets.repeat(firsts[1:] - firsts[:-1])
     found: Ids = offsets[np.searchsorted(starts, times, "right") - 1]
     return found

@@ -3,13 +3,15 @@
 import datetime as dt
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from macropru.core.arrays import Floats, Ids
 from macropru.core.dates import day_number
+from macropru.core.frozen import changed
 from macropru.core.prices import ASSUMED, FROM_FILE, FROM_SETTING, FROM_VENDOR
 from macropru.core.series import Series
 from macropru.core.sessions import DAY
@@ -41,11 +43,11 @@ class Quotes:
 
     def taking(self, which: Any) -> "Quotes":
         arrays: dict[str, Any] = {name: own[which] for name in _ARRAYS if (own := getattr(self, name)) is not None}
-        return replace(self, **arrays)
+        return changed(self, **arrays)
 
     def priced(self) -> "Quotes":
         blank = np.isnan(self.price)
-        return replace(self.taking(~blank), blank=self.blank + int(blank.sum())) if blank.any() else self
+        return changed(self.taking(~blank), blank=self.blank + int(blank.sum())) if blank.any() else self
 
     def within(self, start: dt.date | None, end: dt.date | None) -> "Quotes":
         if start is None and end is None:
@@ -62,9 +64,10 @@ def end_to_end(every: Sequence[Quotes]) -> Quotes:
         return np.concatenate(parts)
 
     arrays = {name: whole(name, NO_OFFSET if name == "offset" else np.nan) for name in _ARRAYS}
-    return replace(every[0], **arrays, blank=sum(own.blank for own in every))
+    return changed(every[0], **arrays, blank=sum(own.blank for own in every))
 
 
+@lru_cache(maxsize=2**16)
 def symbol_and_unit(written: str, unit: str) -> tuple[str, str]:
     if bracketed := re.fullmatch(r"(.+?)\s*[(\[].*[)\]]", written):  # DGS10 (%), MET (USD)
         written = bracketed[1]
@@ -90,8 +93,8 @@ def _many_times_a_day(wall: Ids) -> bool:
 def daily_series(quotes: Quotes) -> Series:
     if adjusted := quotes.adjusted is not None and not np.isnan(quotes.adjusted).all():
         assert quotes.adjusted is not None
-        quotes = replace(quotes, price=quotes.adjusted).priced()  # a day with none must not take an unadjusted close
-    return _in_order(replace(quotes, open=None), quotes.wall // DAY * DAY, bar=DAY, adjusted=adjusted)
+        quotes = changed(quotes, price=quotes.adjusted).priced()  # a day with none must not take an unadjusted close
+    return _in_order(changed(quotes, open=None), quotes.wall // DAY * DAY, bar=DAY, adjusted=adjusted)
 
 
 def in_utc(quotes: Quotes, settings: PriceSettings, exchange_zone: str) -> Series:

@@ -1,11 +1,12 @@
 """The one reading of every price that checks it, and finds each symbol's bars, zone and stamp."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from functools import partial
 
 import numpy as np
 
+from macropru.core.frozen import changed
 from macropru.core.prices import symbol_key
 from macropru.core.running import Runner
 from macropru.core.series import Series, Shard
@@ -45,7 +46,7 @@ def part_of(quotes: Quotes, piece: Piece, found: OfSymbol) -> Part | None:
     found.impossible, found.zone = found.impossible + len(quotes.wall) - series.length, series.zone or found.zone
     if not series.length:
         return None
-    ends = replace(series.ends, highest=float(series.close.max()))
+    ends = changed(series.ends, highest=float(series.close.max()))
     return Part(ends, pattern_of(series), series, None, quotes.vendor_stamp)
 
 
@@ -54,16 +55,16 @@ def _surveyed(holding: bool, piece: Piece) -> tuple[list[OfSymbol], Findings]:
     with findings.carrying_on():
         read = piece.read(findings)
         small = isinstance(piece, TypedPiece) or sum(len(own.wall) for own, _ in read) <= _LARGEST_READ_TWICE
-        again = piece if isinstance(piece, TypedPiece) else replace(piece, signature=findings.hashes.get(piece.name))
+        again = piece if isinstance(piece, TypedPiece) else changed(piece, signature=findings.hashes.get(piece.name))
         for quotes, blocks in read:
             every.append(found := OfSymbol(quotes.symbol, blank=quotes.blank))
-            quotes = replace(quotes, blank=0).within(piece.settings.start, piece.settings.end)
+            quotes = changed(quotes, blank=0).within(piece.settings.start, piece.settings.end)
             if len(quotes.wall) and is_daily(quotes):
                 found.parts.append(quotes.taking(np.arange(len(quotes.wall))))  # a copy, which frees the piece
             elif len(quotes.wall) and (part := part_of(quotes, piece, found)):
                 if piece.path is not None and small:
                     shard = Shard(again, symbol_key(quotes.symbol), blocks, part.ends, part.pattern.rows)
-                    part = replace(part, shard=shard, held=part.held if holding else None)
+                    part = changed(part, shard=shard, held=part.held if holding else None)
                 found.parts.append(part)
     return every, findings
 
@@ -89,7 +90,7 @@ def survey(pieces: Sequence[Piece], runner: Runner, findings: Findings) -> Itera
 
 def _let_go(every: list[OfSymbol]) -> None:
     for one in every:
-        one.parts = [replace(p, held=None) if isinstance(p, Part) and p.shard else p for p in one.parts]
+        one.parts = [changed(p, held=None) if isinstance(p, Part) and p.shard else p for p in one.parts]
 
 
 def _take_over(findings: Findings, own: Findings) -> None:
