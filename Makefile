@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench docs check-install
 
 demo: .venv/installed
 	$(BIN)/macropru demo
@@ -16,6 +16,13 @@ lint: .venv/installed-dev
 
 bench: .venv/installed-dev
 	$(BIN)/python benchmarks/run.py
+
+docs: .venv/installed-dev
+	$(BIN)/python scripts/make_columns.py
+	$(BIN)/python scripts/make_picture.py
+
+check-install:
+	$(PYTHON) scripts/check_install.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "macropru needs Python 3.11 or later: make PYTHON=python3.12")'

@@ -4,6 +4,7 @@ import io
 import signal
 import sys
 import threading
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -13,6 +14,7 @@ from macropru.cli.demo import demo
 from macropru.cli.fetch import fetch
 from macropru.cli.gamma import gamma
 from macropru.cli.guarantees import guarantees
+from macropru.cli.help import Command
 from macropru.cli.init import init
 from macropru.cli.margin import margin
 from macropru.cli.rebuild_model import rebuild_model
@@ -30,8 +32,19 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (stress, gamma, margin, guarantees, check, init, demo, fetch, rebuild_model):
-    app.command()(command)
+_COMMANDS: dict[Callable[..., None], str] = {
+    demo: "Run every analysis on the built-in sample.",
+    init: "Write small input files and a workbook, to edit.",
+    check: "Say what was understood from any input.",
+    stress: "Who loses in a shock, who must sell, and who is hurt next.",
+    margin: "The collateral and cash that a swap book will take.",
+    guarantees: "The risk and the fire sales from annuity guarantees.",
+    gamma: "Each day's interest-rate risk, from share prices.",
+    fetch: "Download public curves and series.",
+    rebuild_model: "Estimate the built-in model of rates again.",
+}
+for command, summary in _COMMANDS.items():
+    app.command(cls=Command, short_help=summary)(command)
 
 
 def _print_version(asked: bool) -> None:
@@ -46,7 +59,10 @@ def macropru(
 ) -> None:
     """Stress tests of life insurers: their losses in a shock, and what their sales do to everyone else.
 
-    Start with: macropru demo
+    \b
+    Example:
+      macropru demo
+      macropru init insurers
     """
 
 

@@ -29,13 +29,11 @@ def check(
 
     \b
     Example:
-      macropru check insurers/
+      macropru check insurers
     """
     with working(context, "Reading"):
         from macropru.inputs.check import check as check_inputs
-        from macropru.report.layouts import page_of
         from macropru.report.save import save
-        from macropru.report.terminal import show
 
         result = check_inputs(
             path,
@@ -43,6 +41,4 @@ def check(
             **options.system_settings_from(context.params),
         )
         report = None if out is None else save(result, out)
-    show(page_of(result), in_full=True)
-    if report is not None:
-        typer.echo(f"Report: {report}")
+    options.finish(result, report, in_full=True)

@@ -45,7 +45,7 @@ def gamma(
     comparisons: Annotated[bool, typer.Option(help="Estimate rolling and DCC gamma too.")] = True,
     market_data: Annotated[Path | None, option("DIR", "Term premium, spreads and FOMC dates, for the drivers.")] = None,
     significance: Annotated[str | None, option("KIND", "What the drivers explain: paper, daily or mean.")] = None,
-    seed: Annotated[int | None, option("N", "Of the FOMC test's draws (1).")] = None,
+    seed: options.Seed = None,
     decimal: Decimal = None,
     date_order: DateOrder = None,
     map: options.Map = None,
@@ -57,37 +57,16 @@ def gamma(
 
     \b
     Example:
-      macropru gamma stocks/ ZN.csv --market SPY --treasury ZN --tz ZN=UTC --out out/
+      macropru gamma insurers/prices.csv --market SIM-MARKET --treasury SIM-TREASURY --out out
     """
     with working(context, "Estimating gamma"):
         import macropru as mp
-        from macropru.report.layouts import page_of
-        from macropru.report.terminal import show
 
         spelling, sources = options.spelling_from(context.params), [_with_its_symbol(path) for path in prices]
         settings = options.price_settings_from(context.params) | spelling | options.running_from(context.params)
         read = mp.read_prices(*sources, start=start, end=end, groups=groups, caps=caps, **settings)
         conditions = None if market_data is None else mp.read_market_data(market_data, **spelling)
-        result = mp.realized_gamma(
-            read,
-            market,
-            treasury,
-            firms=firms,
-            factors=factors,
-            treasury_yield=treasury_yield,
-            yield_unit=yield_unit,
-            treasury_duration=treasury_duration,
-            block=block,
-            level=level,
-            min_coverage=min_coverage,
-            window=window,
-            rolling_window=rolling_window,
-            comparisons=comparisons,
-            market_data=conditions,
-            significance=significance,
-            seed=seed,
-            **options.running_from(context.params),
-        )
+        keywords = options.keywords_of(mp.realized_gamma, context.params, market_data=conditions)
+        result = mp.realized_gamma(read, market, treasury, **keywords)
         report = mp.save(result, out)
-    show(page_of(result))
-    typer.echo(f"Report: {report}")
+    options.finish(result, report)

@@ -35,7 +35,7 @@ def guarantees(
     capital_share: Annotated[str | None, option("SHARE", "Of that mean's excess over the reserve (100%).")] = None,
     paths: Annotated[int | None, option("N", "Of the simulated index (100000).")] = None,
     index_paths: Annotated[Path | None, option("FILE", "Your own paths: a row each, a column a year.")] = None,
-    seed: Annotated[int | None, option("N", "Of the paths (1).")] = None,
+    seed: options.Seed = None,
     as_of: AsOf = None,
     unit: Unit = None,
     currency: Currency = None,
@@ -53,35 +53,20 @@ def guarantees(
 
     \b
     Example:
-      macropru guarantees insurers/ --scenario 2008 --marked 25% --out out/
+      macropru guarantees insurers --scenario 2008 --out out
     """
     with working(context, "Running the guarantee model"):
         import macropru as mp
-        from macropru.report.layouts import page_of
-        from macropru.report.terminal import show
 
         shock = scenario_from(context.params)
-        result = mp.guarantee_stress(
-            mp.read_system(system, **options.system_settings_from(context.params)),
-            shock,
-            solver=solver,
-            price_impact=price_impact,
-            marked=marked,
-            rbc_target=rbc_target,
+        read = mp.read_system(system, **options.system_settings_from(context.params))
+        keywords = options.keywords_of(
+            mp.guarantee_stress,
+            context.params,
             basket=entries("basket", basket),
             parameters=entries("parameters", parameters),
-            calibration=calibration,
-            term=term,
-            drift=drift,
-            volatility=volatility,
-            discount_rate=discount_rate,
-            reserve_tail=reserve_tail,
-            capital_tail=capital_tail,
-            capital_share=capital_share,
-            paths=paths,
             index_paths=None if index_paths is None else mp.read_index_paths(index_paths, decimal=decimal),
-            seed=seed,
         )
+        result = mp.guarantee_stress(read, shock, **keywords)
         report = mp.save(result, out)
-    show(page_of(result))
-    typer.echo(f"Report: {report}")
+    options.finish(result, report)

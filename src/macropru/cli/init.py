@@ -1,40 +1,48 @@
+import os
+import shlex
+import subprocess
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from macropru.cli.options import working
 
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write into.")]) -> None:
-    """Write the sample's input files, to edit. No file is ever replaced.
+
+def init(
+    context: typer.Context,
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write into.")],
+    full: Annotated[bool, typer.Option("--full", help="The demo's whole sample, and not four insurers.")] = False,
+) -> None:
+    """Write small input files and a workbook, to edit. No file is ever replaced.
 
     \b
     Example:
-      macropru init my-system
+      macropru init insurers
     """
-    from macropru.core.prices import SAMPLE_MARKET, SAMPLE_TREASURY
-    from macropru.report.publish import publishing
-    from macropru.sample.annuity_writers import WRITERS_FOLDER
-    from macropru.sample.prices import price_files
-    from macropru.sample.swap_users import INDUSTRY_FOLDER
-    from macropru.sample.system import sample_files
-    from macropru.sample.tables import DEMO_RISK_BUDGET
+    with working(context, "Writing"):
+        from macropru.core.prices import SAMPLE_MARKET, SAMPLE_TREASURY
+        from macropru.inputs.sources import STARTER_WORKBOOK
+        from macropru.report.publish import publishing
+        from macropru.sample.files import demo_files, starter_files
 
-    files = sample_files() | price_files()
-    with publishing(folder, replaceable=False) as staged:
-        for name, text in files.items():
-            (staged / name).parent.mkdir(exist_ok=True)
-            (staged / name).write_bytes(text.encode())
-    typer.echo(f"Wrote the sample to {folder}: {', '.join(files)}.")
-    scenario, prices, groups, caps = (
-        f'"{folder / name}"' for name in ("scenario.toml", "prices.csv", "groups.csv", "caps.csv")
-    )
-    typer.echo("Edit the files, then run:")
-    typer.echo(f'  macropru stress "{folder}" --scenario {scenario} --risk-budget {DEMO_RISK_BUDGET}')
-    typer.echo(
-        f"  macropru gamma {prices} --market {SAMPLE_MARKET} --treasury {SAMPLE_TREASURY} --groups {groups} "
-        f"--caps {caps}"
-    )
-    typer.echo(
-        f'  macropru margin "{folder / INDUSTRY_FOLDER}" --cleared-since 2013-06-10 --hold-short-rate 2015-06-30'
-    )
-    typer.echo(f'  macropru guarantees "{folder / WRITERS_FOLDER}"')
+        files = demo_files() if full else starter_files()
+        with publishing(folder, replaceable=False) as staged:
+            for name, content in files.items():
+                (staged / name).parent.mkdir(exist_ok=True)
+                (staged / name).write_bytes(content)
+
+    def suggest(*words: object) -> None:
+        join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+        typer.echo("  " + join(["macropru", *map(str, words)]))
+
+    typer.echo(f"Wrote made-up data to {folder}: {', '.join(files)}.\nEdit the files, then run:")
+    suggest("check", folder)
+    suggest("stress", folder, "--scenario", folder / "scenario.toml")
+    suggest("stress", folder, "--scenarios", folder / "scenarios.csv")
+    suggest("margin", folder)
+    suggest("guarantees", folder)
+    suggest("gamma", folder / "prices.csv", "--market", SAMPLE_MARKET, "--treasury", SAMPLE_TREASURY)
+    if not full:
+        typer.echo("Or edit the workbook, which explains every column, and give it in place of the folder:")
+        suggest("stress", folder / STARTER_WORKBOOK, "--rates", "100bp")

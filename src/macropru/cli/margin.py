@@ -9,7 +9,9 @@ from macropru.cli.options import AsOf, Currency, DateOrder, Decimal, Out, Unit, 
 
 def margin(
     context: typer.Context,
-    system: Annotated[Path, typer.Argument(metavar="SYSTEM", help="A folder or workbook with a swaps table.")],
+    system: Annotated[
+        Path, typer.Argument(metavar="SYSTEM", help="A folder of tables, one workbook, or a file of swaps.")
+    ],
     market_data: options.MarketData = None,
     curve: options.Curve = None,
     margin_model: Annotated[str | None, option("MODEL", "normal (the default), historical or grid.")] = None,
@@ -26,7 +28,7 @@ def margin(
     hold_short_rate: Annotated[str | None, option("DATE", "Cap the funds rate until then, like 2015-06-30.")] = None,
     short_rate_cap: Annotated[str | None, option("RATE", "That cap (25bp).")] = None,
     explain: Annotated[list[str] | None, option("ROW", "Rows of swaps to open into cash flows.")] = None,
-    seed: Annotated[int | None, option("N", "Of the paths (1).")] = None,
+    seed: options.Seed = None,
     as_of: AsOf = None,
     unit: Unit = None,
     currency: Currency = None,
@@ -42,33 +44,13 @@ def margin(
 
     \b
     Example:
-      macropru margin insurers/ --market-data market/ --paths 10000 --out out/
+      macropru margin insurers --paths 2000 --out out
     """
     with working(context, "Projecting margin"):
         import macropru as mp
-        from macropru.report.layouts import page_of
-        from macropru.report.terminal import show
 
         swaps = mp.read_system(system, **options.system_settings_from(context.params))
-        result = mp.project_margin(
-            swaps,
-            options.market_data_from(market_data, context.params),
-            margin_model=margin_model,
-            confidence=confidence,
-            horizon=horizon,
-            cleared_since=cleared_since,
-            curve=curve,
-            policy=policy,
-            paths=paths,
-            years=years,
-            lags=lags,
-            floor=floor,
-            hold_short_rate=hold_short_rate,
-            short_rate_cap=short_rate_cap,
-            explain=explain,
-            seed=seed,
-            **options.running_from(context.params),
-        )
+        curves = options.market_data_from(market_data, context.params)
+        result = mp.project_margin(swaps, curves, **options.keywords_of(mp.project_margin, context.params))
         report = mp.save(result, out)
-    show(page_of(result))
-    typer.echo(f"Report: {report}")
+    options.finish(result, report)

@@ -1,8 +1,9 @@
 """Flags that several commands share."""
 
+import inspect
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +16,7 @@ from macropru.core.wording import quoted
 
 if TYPE_CHECKING:
     from macropru.core import market_data
+    from macropru.core.result import Result
     from macropru.core.scenario import Scenario
 
 INTERRUPTED = 130
@@ -44,6 +46,7 @@ Tz = Annotated[list[str] | None, option("[SYMBOL=]ZONE", "Of times that carry no
 Stamp = Annotated[list[str] | None, option("[SYMBOL=]END", "start or end: what a bar's time marks.")]
 Exchange = Annotated[str | None, option("CODE", "Whose hours make a day: XNYS (the default), XLON...")]
 Columns = Annotated[str | None, option("A,B,C", "Of price files with no header, like date,time,open,high,low,close.")]
+Seed = Annotated[int | None, option("N", "Of the random draws (1).")]
 Date = Annotated[str | None, typer.Option("--date", metavar="DATE", help="Of price files that have only times of day.")]
 
 ScenarioName = Annotated[
@@ -62,7 +65,7 @@ _BUILT_IN = "built-in"
 MarketData = Annotated[
     Path | None,
     option(
-        "DIR", f"Curves and series. Without it, fetch's cache, or else the built-in model, which {_BUILT_IN} asks for."
+        "DIR", f"Curves and series, or the word {_BUILT_IN}. Without it, fetch's cache, or else the built-in model."
     ),
 ]
 Curve = Annotated[str | None, option("NAME", "fed, treasury, or a country of EIOPA's. Without it, by currency.")]
@@ -166,6 +169,21 @@ def by_symbol(key: str, flags: list[str] | None) -> dict[str, str] | None:
         if table.setdefault(symbol or "*", value) != value:
             raise refuse(f"{quoted(symbol or 'every symbol')} is given two values", "Keep one.", key)
     return table or None
+
+
+def keywords_of(function: Callable[..., object], flags: dict[str, Any], **read: Any) -> dict[str, Any]:
+    """A function's keywords are its command's flags. `read` has those whose text had to be read first."""
+    parameters = inspect.signature(function).parameters.values()
+    return {own.name: flags[own.name] for own in parameters if own.kind is own.KEYWORD_ONLY} | read
+
+
+def finish(result: "Result", report: Path | None, *, in_full: bool = False) -> None:
+    from macropru.report.layouts import page_of
+    from macropru.report.terminal import show
+
+    show(page_of(result), in_full=in_full)
+    if report is not None:
+        typer.echo(f"Report: {report}")
 
 
 def running_from(flags: dict[str, Any]) -> dict[str, Any]:

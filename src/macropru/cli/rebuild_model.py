@@ -15,7 +15,7 @@ def rebuild_model(
 
     \b
     Example:
-      macropru rebuild-model --market-data market/ --out model/
+      macropru rebuild-model --market-data market --out model
     """
     import macropru as mp
     from macropru.margin.built_in import FILE, models_as_text

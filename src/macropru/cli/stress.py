@@ -16,10 +16,6 @@ _POLICY = (
     "gate=0%, rbc-target=80%, marked=0%, buyer=corporate:50% or bonds-as-margin, with or without its size; a TOML "
     "file; or none. Repeatable. Without it, all that could act."
 )
-_ASSUMPTIONS = (
-    *("channels", "risk_budget", "liquidation", "price_impact", "max_drop", "rounds", "linear"),
-    *("surrender_rate_slope", "surrender_loss_slope", "curve", "cleared_since", "marked", "rbc_target", "calibration"),
-)
 _OF_ONE_SCENARIO = (
     "scenario",
     "policy",
@@ -89,13 +85,11 @@ def stress(
 
     \b
     Example:
-      macropru stress insurers/ --rates 200bp --surrenders 10% --reverse --out out/
-      macropru stress insurers/ --scenarios scenarios.csv --out sweep/
+      macropru stress insurers --rates 200bp --surrenders 10% --reverse --out out
+      macropru stress insurers --scenarios insurers/scenarios.csv --out sweep
     """
     with working(context, "Running the stress test"):
         import macropru as mp
-        from macropru.report.layouts import page_of
-        from macropru.report.terminal import show
 
         flags = context.params
         _refuse_flags_of_the_other_kind(flags)
@@ -109,27 +103,16 @@ def stress(
         read = mp.read_system(system, **options.system_settings_from(flags))
         needs_curves = read.tables.swaps.height or replays or market_data
         curves = options.market_data_from(market_data, flags) if needs_curves else None
-        assumptions = {key: flags[key] for key in _ASSUMPTIONS}
-        assumptions["parameters"] = entries("parameters", parameters)
+        keywords = options.keywords_of(mp.stress_test, flags, parameters=entries("parameters", parameters))
         if scenarios is not None:
+            assumptions = {key: own for key, own in keywords.items() if key not in _OF_ONE_SCENARIO}
             result = mp.stress_sweep(read, many, curves, **options.running_from(flags), **assumptions)
         else:
-            result = mp.stress_test(
-                read,
-                shock,
-                curves,
-                policy=mp.read_policies(*policy) if policy else None,
-                reverse=reverse,
-                reverse_loss=reverse_loss,
-                reverse_limit=reverse_limit,
-                gamma=None if gamma is None else mp.read_result(gamma),
-                treasury_duration=treasury_duration,
-                previous=None if previous is None else mp.read_result(previous),
-                **assumptions,
-            )
+            keywords["policy"] = mp.read_policies(*policy) if policy else None
+            keywords |= {key: flags[key] and mp.read_result(flags[key]) for key in ("gamma", "previous")}
+            result = mp.stress_test(read, shock, curves, **keywords)
         report = mp.save(result, out)
-    show(page_of(result))
-    typer.echo(f"Report: {report}")
+    options.finish(result, report)
 
 
 def _refuse_flags_of_the_other_kind(flags: dict[str, Any]) -> None:

@@ -28,12 +28,6 @@ class Estimates:
     collinear: Flags
 
 
-def five_minute_returns(log_prices: Floats, step: int) -> Floats:
-    """At every point of a grid whose points are `step` minutes apart."""
-    lag = RETURN_MINUTES // step
-    return log_prices[..., lag:] - log_prices[..., :-lag]
-
-
 def residual_count(points: int, step: int) -> int:
     """n: the AR(1) filter costs one return."""
     return points - RETURN_MINUTES // step - 1

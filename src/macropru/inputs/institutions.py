@@ -10,7 +10,15 @@ from macropru.inputs.reader.kinds import FLAG, Number, Ratio, Text
 from macropru.inputs.reader.schema import Column, Schema
 from macropru.inputs.reader.table import Table, absent
 from macropru.inputs.references import reject_repeats
-from macropru.inputs.statutory import AMOUNT, BY_YEAR, STATUTORY, STATUTORY_AMOUNTS, statutory_figures
+from macropru.inputs.statutory import (
+    AMOUNT,
+    BY_YEAR,
+    BY_YEAR_MEANINGS,
+    STATUTORY,
+    STATUTORY_AMOUNTS,
+    STATUTORY_MEANINGS,
+    statutory_figures,
+)
 
 INSTITUTION_SYNONYMS = ("institution name", "insurer", "holder", "company", "company name", "firm")
 
@@ -24,8 +32,29 @@ _NAME_AND_EQUITY = (
     Column("equity", _EQUITY, needed=True, synonyms=("own funds", "capital and surplus")),
 )
 _CURRENCY = Column("currency", Text(), synonyms=("ccy", "reporting currency"))
+_MEANINGS = {
+    "institution": "Its name, matched in any case or spacing",
+    "equity": "Own funds, above zero. A fund's is its net assets",
+    "sector": "Any label; the report sums by it",
+    "risk_budget": "With l, it sells (1 − l) / l times its loss. Without it, --risk-budget",
+    "sells": "False for an institution that never sells",
+    "cash": "Cash on hand, beside any holdings of class cash",
+    "credit_lines": "Undrawn; they meet calls after cash",
+    "liabilities": "Their value, for economic equity",
+    "liability_duration": "Their modified duration, in years",
+    "surrenderable": "The amount that policyholders or investors could withdraw",
+    "gamma": "As the gamma command measures it, for the stock market's cross-check",
+    "market_cap": "The market value of its shares, for the same",
+    "lei": "A second name, as in the entity column of Solvency II filings",
+    "symbol": "Its symbol in a result of gamma",
+    "currency": "Of the row's amounts, if not the system's",
+    **STATUTORY_MEANINGS,
+}
 HISTORY = Schema(
-    "history", (*_NAME_AND_EQUITY, *BY_YEAR, _CURRENCY), amounts=("equity", "net_premium", *STATUTORY_AMOUNTS)
+    "history",
+    (*_NAME_AND_EQUITY, *BY_YEAR, _CURRENCY),
+    amounts=("equity", "net_premium", *STATUTORY_AMOUNTS),
+    meanings=dict.fromkeys(_MEANINGS, "As in institutions") | BY_YEAR_MEANINGS,
 )
 INSTITUTIONS = Schema(
     "institutions",
@@ -48,6 +77,7 @@ INSTITUTIONS = Schema(
     ),
     summed="equity",
     amounts=("cash", "credit_lines", "liabilities", "surrenderable", "market_cap", *STATUTORY_AMOUNTS),
+    meanings=_MEANINGS,
 )
 # Swap margin needs no equity.
 BESIDE_SWAPS = replace(

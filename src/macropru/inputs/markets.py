@@ -28,6 +28,13 @@ MARKETS = Schema(
         Column("haircut", Ratio(SHARE)),
     ),
     may_be_empty=True,
+    meanings={
+        "class": "A built-in class, or a new one. A blank cell beside it keeps the built-in figure",
+        "price_impact": "The fall in price, in basis points per 10 billion sold. A new class needs one",
+        "duration": "For its holdings that have none",
+        "illiquid": "Whether illiquid_bonds shocks it, and its sale frees capital",
+        "haircut": "As collateral. With none, it is not eligible",
+    },
 )
 _USUAL_WORDS = {
     "government": "treasury, treasuries, us treasury, us treasuries, govt, gov, gilt",

@@ -15,7 +15,12 @@ from macropru.inputs.reader.schema import Schema
 from macropru.inputs.reader.table import Table
 from macropru.inputs.references import reject_repeats
 
-SECURITIES = Schema("securities", (ASSET, CLASS_COLUMN, DURATION_COLUMN), may_be_empty=True)
+SECURITIES = Schema(
+    "securities",
+    (ASSET, CLASS_COLUMN, DURATION_COLUMN),
+    may_be_empty=True,
+    meanings={"asset": "As in holdings", "class": "It overrules every file and rule", "duration": "Likewise"},
+)
 _OVERRIDE_TYPES = {"key": pl.String, "own_class": pl.UInt32, "own_duration": pl.Float64}
 
 

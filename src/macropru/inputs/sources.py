@@ -25,7 +25,7 @@ from macropru.inputs.reader.workbook import Workbook
 from macropru.inputs.table_files import entries_of, is_table_file
 
 TABLES = ("institutions", "holdings", "markets", "securities", "swaps", "history")
-SETTINGS_FILE = "system.toml"
+SETTINGS_FILE, STARTER_WORKBOOK = "system.toml", "workbook.xlsx"
 
 
 @dataclass(frozen=True)
@@ -121,6 +121,8 @@ def _in_folder(folder: Path, wanted: list[str], findings: Findings) -> Sources:
         return _in_workbook(workbooks[0], wanted, findings)
     chosen = _choose({entry.name: stem for entry, stem in entries.items()}, wanted, str(folder), findings)
     sources = {table: _at(folder / name, table, findings) for table, name in chosen.items()}
+    if chosen and (folder / STARTER_WORKBOOK) in workbooks:
+        findings.notes.append(f"{STARTER_WORKBOOK} was not read, since tables lie beside it. To run it, give its path.")
     filings = [e for e in entries if TEMPLATE.search(e.name) and e.name not in chosen.values()]
     if filings and "holdings" in wanted:
         others = [source for entry in filings for source in _at(entry, "holdings", findings, named=True)]
@@ -132,6 +134,8 @@ def _in_workbook(path: Path, wanted: list[str], findings: Findings) -> Sources:
     workbook = Workbook(read_bytes(path, path.name, findings), path.name)
     chosen = _choose({title: title for title in workbook.sheet_names}, wanted, path.name, findings)
     sources = {table: [_one(partial(workbook.sheet, title))] for table, title in chosen.items()}
+    if own := [title for title in workbook.sheet_names if name_key(title) == "settings"]:
+        sources["settings"] = [_one(partial(workbook.sheet, own[0]))]
     for title in filter(TEMPLATE.search, workbook.sheet_names if "holdings" in wanted else []):
         sources.setdefault("holdings", []).append(_one(partial(workbook.sheet, title)))
     return sources

@@ -35,6 +35,27 @@ STATUTORY = (
     ),
     Column("option_hedge", Ratio(SHARE)),
 )
+STATUTORY_MEANINGS = {
+    "assets": "The general account. Without it, its holdings",
+    "rbc_ratio": "Capital over required capital. Without it, the capital model leaves the insurer out",
+    "guarantee_reserve": "The reserve for the guarantees of variable annuities",
+    "account_value": "Of those annuities",
+    "illiquid_share": "Of assets. Without it, holdings in illiquid classes or NAIC 3 to 6",
+    "stock_share": "Of assets, before hedging. Without it, holdings of class equity; else 3.9%, with a warning",
+    "illiquid_charge": "The mean RBC charge of illiquid bonds. Without it, from holdings; else 2.7%, with a warning",
+    "life_reserve": "Traditional life reserves. Without both kinds, assets less equity and the guarantee reserve",
+    "annuity_reserve": "Traditional annuity reserves",
+    "delta": "The guarantee reserve's elasticity to the stock index. Without it, the put model's",
+    "guarantee_charge": "Required capital over that reserve. With this and delta, no account_value is needed",
+    "eta": "How fast hedging loses effect. Without it, from size",
+    "option_hedge": "The share of the guarantee that options cover. Without it, none",
+}
+BY_YEAR_MEANINGS = {
+    "year": "Of the row's figures",
+    "net_premium": "It lets profits be estimated",
+    "base_stock_share": "A control: stock_share in a year before the panel",
+    "base_premium_ratio": "A control: premium over reserves in that year",
+}
 STATUTORY_AMOUNTS = ("assets", "guarantee_reserve", "account_value", "life_reserve", "annuity_reserve")
 _NEEDED_IN_HISTORY = ("assets", "rbc_ratio", "guarantee_reserve", "illiquid_share")
 BY_YEAR = (

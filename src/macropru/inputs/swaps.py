@@ -40,6 +40,18 @@ SWAPS = Schema(
         Column("currency", Text(), synonyms=("ccy", "notional currency")),
     ),
     summed="notional",
+    meanings={
+        "institution": "Any name but ALL",
+        "side": "receive or pay, for the fixed leg",
+        "notional": "Without a sign",
+        "maturity": "Needed, unless the row is a bucket. A matured swap is refused",
+        "maturity_from": "The start of a bucket, in years from now. A blank is 0",
+        "maturity_to": "Its end. A blank is 30",
+        "fixed_rate": "Without it, the par rate when the swap was struck",
+        "start": "Past or future",
+        "account": "Margin nets within it. Swaps with none share one for each institution",
+        "currency": "Of the notional, if not the system's",
+    },
 )
 
 

@@ -28,6 +28,7 @@ from macropru.inputs.reader.sheet import Sheet
 from macropru.inputs.reader.sources import TableSource
 from macropru.inputs.reader.table import Table, read_table
 from macropru.inputs.securities import SECURITIES, overrides_of
+from macropru.inputs.settings_sheet import settings_in
 from macropru.inputs.sources import Sources, find_sources, settings_file
 from macropru.inputs.statutory import STATUTORY, history_of
 from macropru.inputs.swaps import SWAPS, holders_in, swaps_of
@@ -86,7 +87,11 @@ def read_system(
         map=map,
         fx=fx,
     )
-    settings = settings_at(place, overrides, findings)
+    settings = SystemSettings()
+    for sheet, _ in _sheets(sources, "settings", findings):
+        with findings.carrying_on():
+            settings = settings_in(sheet, findings)
+    settings = settings_at(place, _overlaid(settings, overrides), findings)
     table_of_swaps = _read(sources, SWAPS, settings, findings)
     table_of_institutions = _read(sources, BESIDE_SWAPS if "swaps" in sources else INSTITUTIONS, settings, findings)
     findings.problems += _missing_tables(sources, table_of_institutions, place)
@@ -132,6 +137,10 @@ def settings_at(place: Path | None, overrides: SystemSettings, findings: Finding
     if place is not None and (file := settings_file(place)) is not None:
         with findings.carrying_on():
             settings = read_settings(file, SystemSettings, findings)
+    return _overlaid(settings, overrides)
+
+
+def _overlaid(settings: SystemSettings, overrides: SystemSettings) -> SystemSettings:
     given = {key: getattr(overrides, key) for key in overrides.model_fields_set}
     return settings.model_copy(update=given | {"map": FrozenDict({**settings.map, **overrides.map})})
 

@@ -2,9 +2,10 @@
 
 import re
 import tomllib
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from macropru.core.errors import InputError, refuse
 from macropru.core.settings import Settings
@@ -24,8 +25,12 @@ def read_settings(path: Path, kind: type[Kind], findings: Findings) -> Kind:
         quotes = "straight quotation marks, not curly ones" if _SMART_QUOTES.search(text) else "quotation marks"
         mend = f'Write one key = value a line, with text and units in {quotes}: rates = "100bp".'
         raise refuse(f"is not valid TOML: {error}", mend, path.name) from None
+    return settings_from(values, kind, path.name)
+
+
+def settings_from(values: Mapping[str, Any], kind: type[Kind], source: str) -> Kind:
     try:
         return kind(**values)
     except InputError as error:
-        placed = (replace(p, source=", ".join(filter(None, (path.name, p.source)))) for p in error.problems)
+        placed = (replace(p, source=", ".join(filter(None, (source, p.source)))) for p in error.problems)
         raise InputError(*placed) from None

@@ -72,7 +72,14 @@ def blank_figure(title: str, height: int, legend: bool) -> go.Figure:
             "font": {"family": "system-ui, Segoe UI, Helvetica, Arial, sans-serif", "size": 12, "color": INK},
             "margin": {"l": 10, "r": 16, "t": 70, "b": 10},
             "showlegend": legend,
-            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+            "legend": {
+                "orientation": "h",
+                "x": 0,
+                "y": 1,
+                "yanchor": "bottom",
+                "traceorder": "normal",
+                "bgcolor": "rgba(0,0,0,0)",
+            },
             "xaxis": axis,
             "yaxis": {**axis, "ticklabelstandoff": 6},
         }

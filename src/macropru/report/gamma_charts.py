@@ -39,7 +39,7 @@ def effect(result: Result) -> Figure:
     colours = [BLUE if significant else GREY for significant in shown["significant"]]
     series, axis = (
         Series("Change", shown["equity_change_100bp"], colours),
-        percent_axis("% of equity (grey: could be none)"),
+        percent_axis("% of own equity (grey: could be none)"),
     )
     return ranked_bars(f"Change in equity if rates rise by 100bp{part}", list(shown["firm"]), [series], axis)
 

@@ -52,14 +52,14 @@ def cost_by_scenario(result: Result) -> Figure | str:
         return _NO_EQUILIBRIUM
     added, axis = rows["cost_added_on_same_bonds"], amount_axis(result.money, rows["fire_sale_cost"])
     stack = [Series("The same bonds alone", rows["fire_sale_cost"] - added), Series("Guarantees", added, ORANGE)]
-    return ranked_bars("Fire-sale cost", list(rows["scenario"]), stack, axis)
+    return ranked_bars("Fire-sale cost by scenario, and what guarantees add", list(rows["scenario"]), stack, axis)
 
 
 def sales_by_scenario(result: Result) -> Figure | str:
     if (rows := result.scenarios.dropna(subset="sales")).empty:
         return _NO_EQUILIBRIUM
     series, axis = Series("Sales", rows["sales"], GREY), amount_axis(result.money, rows["sales"])
-    return ranked_bars("Illiquid bonds sold", list(rows["scenario"]), [series], axis)
+    return ranked_bars("Illiquid bonds sold, by scenario", list(rows["scenario"]), [series], axis)
 
 
 def stressed_insurers(result: Result) -> Figure | str:
@@ -68,7 +68,7 @@ def stressed_insurers(result: Result) -> Figure | str:
     shown, top = leaders(rows, rows["cost_to_equity"])
     series = Series("Cost", shown["cost_to_equity"], [ORANGE if own else BLUE for own in shown["stressed"]])
     figure = ranked_bars(
-        f"Fire-sale cost over equity{top}", list(shown["institution"]), [series], percent_axis("% of equity")
+        f"Fire-sale cost over equity{top}", list(shown["institution"]), [series], percent_axis("% of own equity")
     )
     return charts.mark(figure, 100 * STRESSED, "") if shown["stressed"].any() else figure
 
@@ -78,7 +78,9 @@ def share_sold(result: Result) -> Figure | str:
         return _NO_EQUILIBRIUM
     shown, top = leaders(rows, rows["cost_to_equity"])
     series, axis = Series("Sold", shown["share_sold"], GREY), percent_axis("% of illiquid bonds")
-    return ranked_bars(f"What the same insurers sell{top}", list(shown["institution"]), [series], axis)
+    return ranked_bars(
+        f"Bonds sold by the insurers with the highest cost{top}", list(shown["institution"]), [series], axis
+    )
 
 
 def _of_writers(result: Result, column: str, title: str, axis: str, colour: str) -> Figure | str:
@@ -95,7 +97,7 @@ def added_exposure(result: Result) -> Figure | str:
 
 
 def hedge_ratios(result: Result) -> Figure | str:
-    return _of_writers(result, "hedge_ratio", "Their delta hedges", "% of the guarantee", GREEN)
+    return _of_writers(result, "hedge_ratio", "Delta hedges of the most exposed insurers", "% of the guarantee", GREEN)
 
 
 def cost_against_impact(result: Result) -> Figure:

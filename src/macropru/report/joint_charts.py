@@ -68,7 +68,8 @@ def economic_equity(result: Result) -> Figure | str:
     shown, top = leaders(known, pressure if pressure.any() else known["equity"])
     change, axis = shown["economic_equity_change"] / shown["equity"], percent_axis("% of own equity")
     series = Series("Economic", change, [GREEN if own > 0 else ORANGE for own in change])
-    return ranked_bars(f"Change in economic equity{top}", list(shown["institution"]), [series], axis)
+    whose = " of those that need cash most" * bool(top and pressure.any())
+    return ranked_bars(f"Change in economic equity{whose}{top}", list(shown["institution"]), [series], axis)
 
 
 def cross_check(result: Result) -> Figure:
@@ -76,7 +77,12 @@ def cross_check(result: Result) -> Figure:
     shown, top = leaders(rows, rows["equity"])
     axis = amount_axis(result.money, shown[["market_implied_change", "economic_equity_change"]].astype(float).fillna(0))
     series = Series("Implied by gamma", shown["market_implied_change"])
-    figure = ranked_bars(f"Change in equity, two ways{top}", list(shown["institution"]), [series], axis)
+    figure = ranked_bars(
+        f"Change in equity, by the stock market and by the balance sheet{top}",
+        list(shown["institution"]),
+        [series],
+        axis,
+    )
     economic = shown["economic_equity_change"]
     return with_markers(figure, [Series("Economic", economic)], axis) if economic.count() else figure
 
@@ -89,7 +95,10 @@ def policies(result: Result) -> Figure:
         [GREY if r["policy"] == TOGETHER else GREEN if r["loss_avoided"] > 0 else ORANGE for _, r in rows.iterrows()],
     )
     return ranked_bars(
-        "Spillover loss avoided", list(rows["policy"]), [series], amount_axis(result.money, series.values)
+        "Spillover loss that each policy avoids",
+        list(rows["policy"]),
+        [series],
+        amount_axis(result.money, series.values),
     )
 
 
@@ -108,7 +117,9 @@ def reverse_stress(result: Result) -> Figure | str:
     if (rows := result.reverse.dropna(subset="multiple")).empty:
         return "Nothing gives within the range that was searched."
     axis, names = Axis("Multiple of the scenario", 1, three_digits), [_EVENTS[event] for event in rows["event"]]
-    return ranked_bars("The smallest shock at which each happens", names, [Series("Multiple", rows["multiple"])], axis)
+    return ranked_bars(
+        "The smallest shock at which cash or equity gives out", names, [Series("Multiple", rows["multiple"])], axis
+    )
 
 
 def largest_moves(result: Result) -> Figure | str:

@@ -44,7 +44,11 @@ def facts(result: Result) -> Iterator[Fact]:
     if (change := summary["economic_equity_change"]) is not None:
         known = int(result.institutions["economic_equity_change"].count())
         whom = "" if known == summary["institution_count"] else f", for {count(known, 'institution')}"
-        yield Fact("Economic equity", ("+" if change > 0 else "") + short(change), f"with swaps and liabilities{whom}")
+        yield Fact(
+            f"{'Gain' if change > 0 else 'Loss'} in economic equity",
+            short(abs(change)),
+            f"with swaps and liabilities{whom}",
+        )
     if "reverse" in result.tables and len(found := result.reverse.dropna(subset="multiple")):
         first = found.sort_values("multiple", kind="stable").iloc[0]
         yield Fact("First to give", f"{three_digits(first['multiple'])} ×", f"the shock: {first['description']}")

@@ -1,6 +1,6 @@
 """Which page shows which analysis."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 from plotly.graph_objects import Figure
 
@@ -9,7 +9,7 @@ from macropru.report.check_page import check_page
 from macropru.report.gamma_page import gamma_page
 from macropru.report.guarantee_page import guarantee_page
 from macropru.report.margin_page import margin_page
-from macropru.report.page import Link, Page
+from macropru.report.page import Page
 from macropru.report.stress_page import stress_page
 from macropru.report.sweep_page import sweep_page
 
@@ -31,22 +31,3 @@ def figures(result: Result) -> dict[str, Figure]:
     """The report's charts, as Plotly figures by name. One that the data cannot support is left out."""
     drawn = {chart.name: chart.draw() for section in page_of(result).sections for chart in section.charts}
     return {name: figure for name, figure in drawn.items() if not isinstance(figure, str)}
-
-
-def front_page(pages: Mapping[str, Page]) -> Page:
-    """One page over several analyses, each in the folder of its name. The first one leads."""
-    lead = next(iter(pages.values()))
-    return Page(
-        title="macropru demo",
-        subtitle=lead.subtitle,
-        finding=lead.finding,
-        notes=(),
-        sample=lead.sample,
-        caveat=lead.caveat,
-        facts=lead.facts,
-        links=tuple(
-            Link(page.title, "Open the full report" if page is lead else page.finding, f"{folder}/report.html")
-            for folder, page in pages.items()
-        ),
-        sections=tuple(section for page in pages.values() for section in page.sections[:2]),
-    )

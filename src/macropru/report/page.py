@@ -30,10 +30,18 @@ class Chart:
 
 
 @dataclass(frozen=True)
+class Link:
+    text: str
+    href: str
+
+
+@dataclass(frozen=True)
 class Section:
     title: str
     text: str
     charts: tuple[Chart, ...]
+    finding: str = ""
+    link: Link | None = None
 
 
 @dataclass(frozen=True)
@@ -47,13 +55,6 @@ class TableView:
     explanation: str = ""
     in_terminal: tuple[str, ...] = ()  # the columns that a command prints
     printed_rows: int = 5
-
-
-@dataclass(frozen=True)
-class Link:
-    title: str
-    text: str
-    href: str
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,10 @@ import pandas as pd
 from macropru.core.errors import refuse
 from macropru.core.manifest import FORMAT
 from macropru.core.result import Result
+from macropru.report.front_page import front_page
 from macropru.report.html import render
-from macropru.report.layouts import front_page, page_of
-from macropru.report.page import Page
+from macropru.report.layouts import page_of
+from macropru.report.page import Link, Page
 from macropru.report.publish import publishing
 from macropru.report.spreadsheets import LONGEST_SHEET, too_long_note, write_csv, write_workbook
 
@@ -35,19 +36,20 @@ def save(result: Result, out: str | os.PathLike[str]) -> Path:
 
 def save_together(results: Mapping[str, Result], out: Path) -> Path:
     """Each result in the folder of its name, under one front page."""
+    back = Link("Back to the demo's front page", f"../{REPORT}")
     with publishing(out) as folder:
-        pages = {name: _write(result, folder / name) for name, result in results.items()}
+        pages = {name: _write(result, folder / name, back) for name, result in results.items()}
         (folder / REPORT).write_text(render(front_page(pages)), encoding="utf-8")
     return out / REPORT
 
 
-def _write(result: Result, folder: Path) -> Page:
+def _write(result: Result, folder: Path, *links: Link) -> Page:
     folder.mkdir(exist_ok=True)
     tables = dict(result.tables)
     left_out = [too_long_note(name, len(table)) for name, table in tables.items() if len(table) > LONGEST_SHEET]
     result = replace(result, notes=(*result.notes, *left_out))
 
-    page = page_of(result)
+    page = replace(page_of(result), links=links)
     (folder / REPORT).write_text(render(page), encoding="utf-8")
     heading = {"format": FORMAT, "analysis": result.analysis, "finding": result.finding}
     summary = {**heading, **result.summary, "notes": result.notes, "run": result.run}

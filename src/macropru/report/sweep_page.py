@@ -4,7 +4,6 @@ import numpy as np
 from plotly.graph_objects import Figure
 
 from macropru.core.result import Result
-from macropru.core.wording import percent
 from macropru.report import charts
 from macropru.report.common import formats, section, subtitle
 from macropru.report.page import Fact, Page, TableView
@@ -17,6 +16,10 @@ _MOST_POINTS, _ROWS_SHOWN = 2_000, 500
 def sweep_page(result: Result) -> Page:
     summary, short = result.summary, result.money.short
     ranked = result.scenarios.sort_values("total_loss", ascending=False, kind="stable")
+    as_usual = {"converged": True, "at_floor": False, "cash_shortfall": 0, "institutions_short_of_cash": 0}
+    ranked = ranked.drop(
+        columns=["rounds", *(key for key, own in as_usual.items() if key in ranked and (ranked[key] == own).all())]
+    )
     firms = result.institutions.sort_values("worst_loss_to_equity", ascending=False, kind="stable")
     return Page(
         title="Stress test of many scenarios",
@@ -39,7 +42,12 @@ def sweep_page(result: Result) -> Page:
                 worst_scenarios,
                 amplification,
             ),
-            section(result, "Who is most exposed", "Each institution's worst scenario may be another.", worst_losses),
+            section(
+                result,
+                "Who is most exposed",
+                "Each is shown in its own worst scenario, which the table names.",
+                worst_losses,
+            ),
         ),
         tables=(
             TableView(
@@ -92,5 +100,5 @@ def amplification(result: Result) -> Figure:
 def worst_losses(result: Result) -> Figure:
     table = result.institutions
     shown, of_all = charts.leaders(table, table["worst_loss_to_equity"])
-    series, axis = charts.Series("Worst loss", shown["worst_loss_to_equity"]), charts.Axis("% of equity", 100, percent)
+    series, axis = charts.Series("Worst loss", shown["worst_loss_to_equity"]), charts.percent_axis("% of own equity")
     return charts.ranked_bars(f"Each institution's worst loss{of_all}", [*shown["institution"]], [series], axis)

@@ -95,14 +95,3 @@ def sample_prices() -> Prices:
     tables = price_tables()
     read = read_prices(tables["prices"], groups=tables["groups"], caps=tables["caps"])
     return replace(read, true_gamma=tables["true_gamma"])
-
-
-def price_files() -> dict[str, str]:
-    """The last quarter, as files."""
-    tables = price_tables(last_days=63)
-    return {
-        "prices.csv": tables["prices"].write_csv(datetime_format="%Y-%m-%d %H:%M:%S%:z"),
-        "groups.csv": tables["groups"].with_columns(**{"from": None, "to": None}).write_csv(),
-        "caps.csv": tables["caps"].write_csv(float_precision=0),
-        "true-gamma.csv": tables["true_gamma"].write_csv(float_precision=4),
-    }

@@ -57,6 +57,24 @@ _SCHEMA = Schema(
     summed="value",
     amounts=("par",),
     unread=("isin",),
+    meanings={
+        "institution": "Who holds it. Needed, unless the file is named after its holder",
+        "asset": "An identifier, kept as text. A CUSIP matches its hyphenated form and its US or Canadian ISIN",
+        "value": "Market value, zero or more. Short positions are refused",
+        "class": "Its market: a built-in class, or one in markets",
+        "duration": "Modified duration, in years. Without it, from coupon and maturity, or else its class's",
+        "convexity": "In years squared",
+        "coupon": "To work out a duration",
+        "maturity": "To work out a duration, and to place it on the yield curve",
+        "price": "Per 100 of par; it gives the yield",
+        "par": "The face amount; it gives the yield where there is no price",
+        "naic": "The designation, like 2 or 2.B. With no class, 3 to 6 is high-yield",
+        "encumbered": "What is pledged, and cannot be sold",
+        "name": "A description",
+        "isin": "It serves where asset is blank",
+        "currency": "Of value. Several in one table need fx",
+        "as_of": "The date of the holdings",
+    },
 )
 
 

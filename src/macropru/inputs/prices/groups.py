@@ -23,11 +23,23 @@ GROUPS = Schema(
         Column("from", _DAY, synonyms=("start",)),
         Column("to", _DAY, synonyms=("end",)),
     ),
+    meanings={
+        "symbol": "As in the prices. It may have several rows",
+        "group": "The index that it belongs to",
+        "from": "Its first day as a member",
+        "to": "Its last",
+    },
 )
 _CAP = Number(lowest=0, mend="Give the market value of its equity.")
 _CAP_NAMES = ("cap", "mcap", "mkt cap", "market value", "market capitalization", "market capitalisation")
 CAPS = Schema(
-    "caps", (_SYMBOL, Column("market_cap", _CAP, needed=True, blank_ok=True, synonyms=_CAP_NAMES), Column("date", _DAY))
+    "caps",
+    (_SYMBOL, Column("market_cap", _CAP, needed=True, blank_ok=True, synonyms=_CAP_NAMES), Column("date", _DAY)),
+    meanings={
+        "symbol": "As in the prices",
+        "market_cap": "Its weight",
+        "date": "Without it, the caps hold on every day",
+    },
 )
 _CAPS_BY_COLUMN = Schema("caps, a column a symbol", (Column("date", _DAY, needed=True),), others=_CAP)
 

@@ -1,8 +1,8 @@
 """What a table must and may hold, and how its headers are matched to that."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from macropru.core.wording import name_key
@@ -45,6 +45,7 @@ class Schema:
     telltales  headers that mark a publisher's layout. With three of them a file is taken to be in it, so
                that a column which it lacks is an error, and it never passes for a plainer layout.
     others     the kind of every further column, where headers are names of the user's own
+    meanings   what each column holds, for the manual and the workbook of `init`
     exact      its headers are codes or fixed labels, so none is taken for a misspelling
     """
 
@@ -57,6 +58,7 @@ class Schema:
     may_be_empty: bool = False
     exact: bool = False
     amounts: tuple[str, ...] = ()
+    meanings: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     def is_marked_by(self, keys: Sequence[str]) -> bool:
         return sum(header_key(telltale) in keys for telltale in self.telltales) >= 3

@@ -1,0 +1,81 @@
+"""Build a wheel, install it in a clean environment, and run the demo as a locked-down desktop would.
+
+    python scripts/check_install.py [--git]
+
+The install and the home folder are read-only, there is no network, and the console is ASCII.
+With --git it installs this repository's last commit from its URL.
+"""
+
+import json
+import os
+import shutil
+import stat
+import subprocess
+import sys
+import tempfile
+import venv
+from pathlib import Path
+
+REPOSITORY = Path(__file__).resolve().parents[1]
+_NO_NETWORK = """\
+import os, sys
+
+def refuse(event, arguments):
+    if event in ("socket.connect", "socket.getaddrinfo", "socket.sendto", "os.fork"):
+        print("The demo called", event, file=sys.stderr, flush=True)
+        os._exit(3)
+
+sys.addaudithook(refuse)
+"""
+
+
+def install(folder: Path, from_git: bool) -> Path:
+    venv.create(folder / "env", with_pip=True)
+    programs = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
+    pip = [programs / "python", "-m", "pip", "--quiet", "--disable-pip-version-check"]
+    source = f"git+{REPOSITORY.as_uri()}"
+    if not from_git:
+        subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", folder, REPOSITORY], check=True)
+        source = str(next(folder.glob("macropru-*.whl")))
+    subprocess.run([*pip, "install", "--no-compile", source], check=True)
+    return programs / "macropru"
+
+
+def files_in(*folders: Path) -> set[Path]:
+    return {path for folder in folders for path in (folder, *folder.rglob("*")) if not path.is_symlink()}
+
+
+def without_roots_privilege() -> list[str]:
+    """Root could write into a read-only folder."""
+    if not hasattr(os, "geteuid") or os.geteuid() != 0:
+        return []
+    if shutil.which("setpriv") is None:
+        sys.exit("Run this as another user than root, or install setpriv.")
+    return ["setpriv", "--inh-caps=-dac_override", "--bounding-set=-dac_override"]
+
+
+def main(from_git: bool) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        command, home, work = install(folder, from_git), folder / "home", folder / "wörk folder"
+        for place in (home, work):
+            place.mkdir()
+        (home / "sitecustomize.py").write_text(_NO_NETWORK, encoding="utf-8")
+        locked = files_in(folder / "env", home)
+        for path in locked:
+            path.chmod(path.stat().st_mode & ~(stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH))
+        kept = {key: value for key, value in os.environ.items() if key in ("PATH", "SYSTEMROOT", "TEMP")}
+        plain = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONIOENCODING": "ascii"}
+        environment = kept | plain | dict.fromkeys(("HOME", "USERPROFILE", "PYTHONPATH"), str(home))
+        for arguments in (["demo"], ["init", "mine"]):
+            subprocess.run([*without_roots_privilege(), command, *arguments], check=True, cwd=work, env=environment)
+        if os.name != "nt" and (written := files_in(folder / "env", home) - locked):
+            sys.exit(f"The install was not read-only: {sorted(written)[0]} was written.")
+        summaries = [json.loads(path.read_bytes()) for path in (work / "macropru-demo").glob("*/summary.json")]
+        if len(summaries) < 5 or not (work / "macropru-demo" / "report.html").is_file():
+            sys.exit("The demo left out a report.")
+    print("A clean, read-only install ran the demo with no network.")
+
+
+if __name__ == "__main__":
+    main("--git" in sys.argv[1:])

@@ -1,0 +1,75 @@
+"""What `init` writes: each file's content, by name."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+
+from macropru.inputs.sources import SETTINGS_FILE, STARTER_WORKBOOK
+from macropru.sample import annuity_writers, starter, swap_users
+from macropru.sample.prices import price_tables
+from macropru.sample.tables import SETTINGS, sample_tables
+from macropru.sample.workbook import explained_workbook
+
+_FEW_DAYS, _A_QUARTER = 10, 63
+_SYSTEM_FILE = """\
+as_of = {as_of}
+currency = "{currency}"
+unit = "{unit}"  # of every amount: one, thousand, million or billion
+
+# Marks each report as made-up data. Delete it once the tables hold your own.
+sample = true
+"""
+_SCENARIO_FILE = """\
+# Run it with --scenario. Give each size with its unit, or as a decimal.
+rates = "100bp"  # or by maturity in years: { 2 = "50bp", 30 = "150bp" }
+equities = "-19%"
+surrenders = "10%"  # of surrenderable liabilities
+# illiquid_bonds = "-5%"
+# guarantees = "30%"
+# downgrades = "35%"
+
+[spreads]  # by class
+# corporate = "150bp"
+
+[prices]  # by class or asset
+# private = "-10%"
+"""
+
+
+def starter_files() -> dict[str, bytes]:
+    texts = _system(starter.TABLES, SETTINGS) | _for_every_command(_FEW_DAYS)
+    del texts["true-gamma.csv"]
+    return _encoded(texts) | {STARTER_WORKBOOK: explained_workbook(starter.TABLES, starter.SCENARIOS, SETTINGS)}
+
+
+def demo_files() -> dict[str, bytes]:
+    """Of the prices, only the last quarter."""
+    return _encoded(
+        _system(sample_tables(), SETTINGS)
+        | _for_every_command(_A_QUARTER)
+        | _system(swap_users.swap_user_tables(), swap_users.SETTINGS, swap_users.INDUSTRY_FOLDER)
+        | _system(annuity_writers.writer_tables(), annuity_writers.SETTINGS, annuity_writers.WRITERS_FOLDER)
+    )
+
+
+def _encoded(texts: Mapping[str, str]) -> dict[str, bytes]:
+    return {name: text.encode() for name, text in texts.items()}
+
+
+def _system(tables: Mapping[str, pl.DataFrame | str], settings: Mapping[str, Any], folder: str = "") -> dict[str, str]:
+    files = {f"{name}.csv": own if isinstance(own, str) else own.write_csv() for name, own in tables.items()}
+    files[SETTINGS_FILE] = _SYSTEM_FILE.format(**settings)
+    return {f"{folder}/{name}".lstrip("/"): text for name, text in files.items()}
+
+
+def _for_every_command(days: int) -> dict[str, str]:
+    tables = price_tables(last_days=days)
+    return {
+        "scenario.toml": _SCENARIO_FILE,
+        "scenarios.csv": starter.SCENARIOS,
+        "prices.csv": tables["prices"].write_csv(datetime_format="%Y-%m-%d %H:%M:%S%:z"),
+        "groups.csv": tables["groups"].with_columns(**{"from": None, "to": None}).write_csv(),
+        "caps.csv": tables["caps"].write_csv(float_precision=0),
+        "true-gamma.csv": tables["true_gamma"].write_csv(float_precision=4),
+    }
