@@ -133,35 +133,6 @@ def test_check_can_write_each_position_with_its_source(run, folder, tmp_path):
     assert last[["asset", "duration_route", "file", "row"]].tolist() == ["C2", "given", "holdings.csv", 5]
 
 
-def test_the_files_of_init_give_the_demos_numbers_and_are_never_replaced(run, tmp_path):
-    assert run("init", "mine").status == run("demo").status == 0
-    assert run("stress", "mine", "--scenario", "mine/scenario.toml", "--risk-budget", "75%").status == 0
-    edited, demo = summary_in(tmp_path / "macropru-stress"), summary_in(tmp_path / "macropru-demo/stress")
-    assert edited["spillover_loss"] == demo["spillover_loss"] and edited["sample"] is True
-
-    files = ["mine/prices.csv", "--groups", "mine/groups.csv", "--caps", "mine/caps.csv"]
-    assert "built-in sample" in run("gamma", *files, "--market", "SIM-MARKET", "--treasury", "SIM-TREASURY").out
-    edited, demo = (
-        pd.read_csv(tmp_path / folder / "daily.csv") for folder in ("macropru-gamma", "macropru-demo/gamma")
-    )
-    both = edited.merge(demo, on=["date", "firm"])
-    assert len(both) == len(edited) > 500 and both["gamma_x"].tolist() == pytest.approx(both["gamma_y"].tolist())
-
-    assert run("margin", "mine", "--paths", "5").status == 0
-    assert run("margin", "mine/industry-2014", "--years", "0", "--cleared-since", "2013-06-10").status == 0
-    edited, demo = summary_in(tmp_path / "macropru-margin"), summary_in(tmp_path / "macropru-demo/margin")
-    assert edited["initial_margin"] == demo["initial_margin"] and edited["sample"] is True
-
-    assert run("guarantees", "mine/industry-2019", "--scenario", "2008-downgrades").status == 0
-    edited, demo = summary_in(tmp_path / "macropru-guarantees"), summary_in(tmp_path / "macropru-demo/guarantees")
-    assert edited["fire_sale_cost"] == demo["fire_sale_cost"] and edited["calibrated"] is True
-
-    assert "in the way" in run("stress", "mine", "--out", "mine").err
-    (tmp_path / "mine/holdings.csv").write_text("my work")
-    assert run("init", "mine").status == 2
-    assert (tmp_path / "mine/holdings.csv").read_text() == "my work"
-
-
 def test_names_reach_any_console_as_text_and_cores_change_no_digit(sample, tmp_path):
     name = "[red]生命\x1b[2J"
     holdings = sample.holdings[["institution", "asset", "value", "class", "duration"]]

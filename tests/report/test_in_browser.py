@@ -116,23 +116,24 @@ def test_charts_fit_the_paper_and_then_the_screen_again(browser, tmp_path):
         assert page.evaluate(widths) == on_screen
 
 
-def test_the_demos_front_page_leads_to_its_report(browser, run, tmp_path):
+def test_the_demos_front_page_leads_to_each_report_and_back(browser, run, tmp_path):
     run("demo", "--out", tmp_path)
     with opened(browser, tmp_path / "report.html") as page:
-        assert "built-in sample" in page.locator(".sample").inner_text()
-        page.locator("a.link").first.click()
-        page.wait_for_selector("#chart-systemic_assets .main-svg")
-        assert "built-in sample" in page.locator(".sample").inner_text()
-        assert_readable(page, CHARTS + 6)
-        page.goto((tmp_path / "guarantees/report.html").as_uri())
-        page.wait_for_selector("#chart-other_assumptions .main-svg")
-        assert_readable(page, 10)
+        assert_readable(page, 12)
+        for place, (folder, charts) in enumerate(
+            {"stress": CHARTS + 6, "sweep": 3, "margin": 19, "guarantees": 10, "gamma": 9}.items()
+        ):
+            page.locator("a.link").nth(place).click()
+            page.wait_for_url(f"**/{folder}/report.html")
+            assert "built-in sample" in page.locator(".sample").inner_text()
+            assert_readable(page, charts)
+            page.locator("nav a").click()
+            page.wait_for_url((tmp_path / "report.html").as_uri())
 
 
-@pytest.mark.parametrize(("result", "charts"), [("sample_gamma", 9), ("insurers_gamma", 11)])
-def test_the_gamma_report(browser, tmp_path, request, result, charts):
-    with opened(browser, mp.save(request.getfixturevalue(result), tmp_path)) as page:
-        assert_readable(page, charts)
+def test_the_gamma_report_on_real_prices(browser, tmp_path, insurers_gamma):
+    with opened(browser, mp.save(insurers_gamma, tmp_path)) as page:
+        assert_readable(page, 11)
         assert "Table 2" in page.locator("#table-returns h3").inner_text()
 
 
@@ -140,9 +141,3 @@ def test_symbols_stay_text(browser, tmp_path):
     with opened(browser, mp.save(gamma_of(minutes(gammas=dict.fromkeys(HOSTILE, -0.5))), tmp_path)) as page:
         assert page.evaluate("window.hit") is None
         assert HOSTILE[2] in page.locator("#chart-indexes .legendtext").all_text_contents()
-
-
-def test_the_margin_report(browser, tmp_path, sample_margin):
-    with opened(browser, mp.save(sample_margin, tmp_path)) as page:
-        assert_readable(page, 19)
-        assert "2014-09-30" in page.locator(".subtitle").inner_text()

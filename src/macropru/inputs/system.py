@@ -91,6 +91,8 @@ def read_system(
     for sheet, _ in _sheets(sources, "settings", findings):
         with findings.carrying_on():
             settings = settings_in(sheet, findings)
+    if "settings" in sources and "sample" not in settings.model_fields_set:  # the file beside it marks other tables
+        settings = settings.model_copy(update={"sample": False})
     settings = settings_at(place, _overlaid(settings, overrides), findings)
     table_of_swaps = _read(sources, SWAPS, settings, findings)
     table_of_institutions = _read(sources, BESIDE_SWAPS if "swaps" in sources else INSTITUTIONS, settings, findings)

@@ -19,8 +19,8 @@ _CHAPTERS = (
         "stress",
         "Who must sell, and why?",
         "A shock gives insurers four reasons to sell: limits on risk, margin calls on swaps, policyholders who leave, "
-        "and capital rules. They all sell into the same markets, so each one's sales lower what the others hold. A channel "
-        "can lower that loss, and a policy raise it, by turning sales toward other classes.",
+        "and capital rules. They all sell into the same markets, so each one's sales lower what the others hold. "
+        "A channel can lower that loss, and a policy raise it, by turning sales toward other classes.",
         ("loss_by_channel", "policies", "cash_needs", "who_hurts_whom"),
     ),
     _Chapter(

@@ -1,0 +1,89 @@
+import json
+import shlex
+
+import openpyxl
+import pandas as pd
+import pytest
+from support import assert_same_tables, noted, refusal
+
+import macropru as mp
+from macropru.inputs.guide import guide_to
+
+
+@pytest.fixture
+def folder(run, tmp_path):
+    done = run("init", "my firms")
+    assert done.status == 0
+    (tmp_path / "printed.txt").write_text(done.out)
+    return tmp_path / "my firms"
+
+
+def edited(workbook, change):
+    book = openpyxl.load_workbook(workbook)
+    change(book)
+    book.save(workbook)
+    return workbook
+
+
+def test_after_an_edit_every_command_that_it_prints_runs_and_nothing_is_replaced(run, folder, tmp_path):
+    with (folder / "holdings.csv").open("a") as file:
+        file.write("Jorgarro Life,MY-BOND,corporate,1000,5,\n")
+    lines = [shlex.split(line)[1:] for line in (tmp_path / "printed.txt").read_text().splitlines() if line[0] == " "]
+    assert {line[0] for line in lines} == {"check", "stress", "margin", "guarantees", "gamma"}
+    assert "281 billion" in run(*lines[0]).out
+    for line in lines[1:]:
+        quicker = ["--paths", "500"] if line[0] in ("margin", "guarantees") else []
+        assert run(*line, *quicker).status == 0, line
+    assert json.loads((tmp_path / "macropru-guarantees/summary.json").read_text())["holdings"] == 281_000
+    assert run("init", folder).status == 2 and "MY-BOND" in (folder / "holdings.csv").read_text()
+    assert "in the way" in run("stress", folder, "--out", folder).err
+
+
+def test_the_workbook_alone_is_the_same_system_and_explains_each_header(folder, tmp_path):
+    moved = (folder / "workbook.xlsx").rename(tmp_path / "sent by mail.xlsx")
+    from_files, from_book = (
+        mp.stress_sweep(mp.read_system(system), mp.read_scenarios(table))
+        for system, table in ((folder, folder / "scenarios.csv"), (moved, moved))
+    )
+    assert_same_tables(from_book, from_files, rtol=1e-12)
+    assert from_book.summary["unit"] == "million" and not noted(from_book, "Warning")
+    sheet = openpyxl.load_workbook(moved)["holdings"]
+    hints = {own.promptTitle: own.prompt for own in sheet.data_validations.dataValidation}
+    meanings = {entry.column: entry.meaning for entry in guide_to("holdings")}
+    assert all(meanings[cell.value] in hints[cell.value] for cell in sheet[1])
+
+
+def test_a_workbooks_settings_override_the_file_beside_it_and_flags_override_them(folder):
+    def change(book):
+        book["settings"]["B4"] = "Thousands"
+        book["settings"].delete_rows(5)
+        book["holdings"]["D2"] = 26_000
+
+    workbook = edited(folder / "workbook.xlsx", change)
+    facts = mp.read_system(workbook).facts()
+    assert (facts["unit"], facts["holdings"], facts["sample"]) == ("thousand", 281_000, False)
+    assert mp.read_system(workbook, unit="one").facts()["unit"] == "one"
+    assert noted(mp.read_system(folder), "workbook.xlsx was not read")
+    message = refusal(mp.read_system, edited(workbook, lambda book: book["settings"].append(["unti", "one"])))
+    assert "workbook.xlsx[settings]" in message and '"unit"' in message
+
+
+def test_the_full_sample_is_the_demos(run, tmp_path, sample, sample_gamma):
+    assert run("init", "all", "--full").status == 0
+    for place, built_in in (
+        ("", sample),
+        ("industry-2014", mp.sample_swap_users()),
+        ("industry-2019", mp.sample_annuity_writers()),
+    ):
+        read = mp.read_system(tmp_path / "all" / place)
+        assert read.facts() | {"system": ""} == built_in.facts() | {"system": ""}
+        for table in ("institutions", "history"):
+            pd.testing.assert_frame_equal(
+                *(getattr(own, table).drop(columns="row", errors="ignore") for own in (read, built_in))
+            )
+    prices = mp.read_prices(
+        tmp_path / "all/prices.csv", groups=tmp_path / "all/groups.csv", caps=tmp_path / "all/caps.csv"
+    )
+    daily = mp.realized_gamma(prices, "SIM-MARKET", "SIM-TREASURY").daily
+    both = daily.merge(sample_gamma.daily, on=["date", "firm"])
+    assert len(both) == len(daily) > 500 and both["gamma_x"].tolist() == pytest.approx(both["gamma_y"].tolist())
