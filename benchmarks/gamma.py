@@ -28,13 +28,15 @@ def polars_reading(path: Path) -> float:
     return timed(lambda: pl.read_parquet(path).height).seconds
 
 
-def rolling_ols_seconds_a_day() -> float:
-    """As a user would call it, with its standard errors."""
+def rolling_ols_seconds_a_day(params_only: bool) -> float:
     from statsmodels.regression.rolling import RollingOLS
+
+    def blocks(day: np.ndarray) -> np.ndarray:
+        return RollingOLS(day[:, 0], day[:, 1:], BLOCK).fit(params_only=params_only).params
 
     days = np.random.default_rng(0).normal(size=(PEER_DAYS, RETURNS, 4))
     days[..., 1] = 1
-    return timed(lambda: [RollingOLS(day[:, 0], day[:, 1:], BLOCK).fit().params for day in days]).seconds / PEER_DAYS
+    return timed(lambda: [*map(blocks, days)]).seconds / PEER_DAYS
 
 
 def rows(folder: Path) -> Iterator[Row]:
@@ -59,6 +61,8 @@ def rows(folder: Path) -> Iterator[Row]:
     apart(write_bars, path, FIRMS_OF_THE_COMMAND + 2, DAYS_OF_THE_COMMAND, BY_TIME)
     command = [sys.executable, "-m", "macropru", "gamma", path, "--market", MARKET, "--treasury", TREASURY]
     whole = timed(lambda: subprocess.check_output([*command, "--out", folder / "out"]))
-    peer = apart(rolling_ols_seconds_a_day) * FIRMS_OF_THE_COMMAND * DAYS_OF_THE_COMMAND
     work = f"`gamma`, the command with its report, {FIRMS_OF_THE_COMMAND} firms × {DAYS_OF_THE_COMMAND:,} days"
-    yield as_fast(work, Measured(whole.seconds, 0), f"RollingOLS's blocks, from {PEER_DAYS} firm-days", peer, 10)
+    peers = ((work, f"RollingOLS's blocks, from {PEER_DAYS} firm-days"), ("The same", "The same with `params_only`"))
+    for params_only, (ours, name) in enumerate(peers):
+        peer = apart(rolling_ols_seconds_a_day, bool(params_only)) * FIRMS_OF_THE_COMMAND * DAYS_OF_THE_COMMAND
+        yield as_fast(ours, Measured(whole.seconds, 0), name, peer, 10)

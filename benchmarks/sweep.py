@@ -63,6 +63,7 @@ def rows(folder: Path) -> Iterator[Row]:
     peer = apart(matrix_formula, folder, [*sample["rounds"]])
     assert ours.value["converged"].all() and np.allclose(peer.value, sample["direct_loss"], rtol=1e-9)
     work = f"`stress`, a table of {SCENARIOS:,} scenarios on {INSTITUTIONS} institutions × {SECURITIES:,} securities"
+    work += ", risk budgets alone"
     name = f"NumPy, {sample['rounds'].mean():.0f} rounds each, from {PEER_SCENARIOS} scenarios"
     yield as_fast(work, ours, name, peer.seconds * SCENARIOS / PEER_SCENARIOS, 50)
     write_scenarios(folder / "s.csv", 10 * SCENARIOS)

@@ -33,7 +33,7 @@ def cluster(tmp_path_factory):
     try:
         with Client(scheduler_file=file[1], timeout=120, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
-            yield SimpleNamespace(client=client, address=client.scheduler.address, workers=workers)
+            yield SimpleNamespace(client=client, address=client.scheduler.address, workers=workers, scheduler=scheduler)
     finally:
         for process in (*workers, scheduler):
             process.kill()
@@ -99,7 +99,7 @@ def test_a_scheduler_that_cannot_be_reached_is_a_clear_error(run, tmp_path, pric
 
 
 def test_a_worker_killed_midway_changes_no_number(cluster, sample):
-    """Last in this file, since it leaves one worker."""
+    """This and the next are last in this file, since they take the cluster apart."""
     scenarios, seen = [mp.Scenario(rates=shift) for shift in np.linspace(0, 0.03, 8_000)], []
 
     def kill_one(doing, done, chunks):
@@ -111,3 +111,10 @@ def test_a_worker_killed_midway_changes_no_number(cluster, sample):
         survived = mp.stress_sweep(sample, scenarios, channels="risk-budget", scheduler=cluster.address)
     assert seen == [(2, 16)] and len(cluster.client.nthreads()) == 1
     assert_same_tables(survived, mp.stress_sweep(sample, scenarios, channels="risk-budget"), check_exact=True)
+
+
+def test_a_scheduler_killed_midway_is_a_clear_error(cluster):
+    cluster.client.close()
+    with reporting_to(lambda *step: cluster.scheduler.kill()):
+        message = refusal(mp.project_margin, two_insurers(), paths=20_000, years=1, scheduler=cluster.address)
+    assert message == "scheduler: was lost during the run. Start it again, and repeat the run."

@@ -13,7 +13,10 @@ CASES = {
     "a total": HOLDINGS + "Total,,300,,\n",
     "blanks and notes": HOLDINGS + "\nB,n/a,5,-,\n\nSource: the custodian\n",
     "the header again": HOLDINGS + HOLDINGS,
-    "no number": HOLDINGS + "B,C3,nan,corporate,inf\n",
+    "the mark in another column": 'institution,asset,value,duration\nA,G1,"12,500",4.5\n',
+    "refused: marks in doubt": 'institution,asset,value,duration\nA,G1,12.500,"4,5"\n',
+    "refused: out of range": HOLDINGS + "B,C3,5,corporate,1e3\n",
+    "refused: no number": HOLDINGS + "B,C3,nan,corporate,inf\n",
     "a comma in an amount": "institution,asset,value,duration,class\nA,G1,1,120,\nB,G2,5000,3,\n",
 }
 
@@ -33,4 +36,4 @@ def test_a_long_file_reads_as_a_short_one(tmp_path, monkeypatch, case):
     monkeypatch.setattr(body, "LONG_TABLE", 0)
     quick_rows, quick_said = outcome(folder)
     pd.testing.assert_frame_equal(quick_rows, rows)
-    assert quick_said == said and rows.empty == (case == "no number")
+    assert quick_said == said and rows.empty == case.startswith("refused")

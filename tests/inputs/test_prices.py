@@ -8,6 +8,9 @@ from price_support import DAYS, NEW_YORK, bars, gamma_of, in_zone, minutes
 from support import noted, refusal
 
 import macropru as mp
+from macropru.core.series import Series
+from macropru.core.sessions import DAY, MINUTE
+from macropru.inputs.prices.bars import changes_every_fifth_minute, pattern_of
 
 PRICES = minutes(DAYS[2:4])
 BARS = bars(PRICES)
@@ -157,3 +160,12 @@ def test_what_cannot_be_read_is_refused_with_its_cause(tmp_path, content, settin
 
 def test_two_series_under_one_symbol_are_not_mixed():
     assert "give different prices for M at the same times" in refusal(mp.read_prices, PRICES, 2 * PRICES[["M"]])
+
+
+@pytest.mark.parametrize("days", [10, 500, 1_000, 1_004, 1_500, 3_000])
+def test_minutes_are_told_from_filled_five_minute_bars_at_any_length(days):
+    time = (np.arange(days)[:, None] * DAY + (570 + np.arange(391)) * MINUTE).ravel()
+    steps = np.random.default_rng(0).normal(0, 1e-4, len(time))
+    for moves, filled in ((steps, False), (steps * (time % (5 * MINUTE) == 0), True)):
+        series = Series(symbol="A", bar=0, time=time, close=np.exp(moves.cumsum()))
+        assert changes_every_fifth_minute(pattern_of(series)) == filled

@@ -32,7 +32,7 @@ def mixed():
             f"S{asset}",
             rng.uniform(0, 5),
             classes[asset % 5],
-            duration=rng.uniform(-3, 16),
+            duration=rng.uniform(-3, 16) * (asset % 7 > 0),
             maturity=rng.uniform(0, 40),
             convexity=rng.choice([0, 0, rng.uniform(-150, 300)]),
             encumbered=f"{rng.choice([0, 0, 40, 100])}%",
@@ -101,7 +101,16 @@ def test_a_table_of_scenarios_as_people_write_it(tmp_path):
     assert [*found["twist"].rates.items()] == [(2.5, pytest.approx(0.006)), (25, pytest.approx(0.016))]
     assert found["twist"].equities == -0.2
     assert found["credit"] == mp.Scenario(spreads={"high-yield": 0.02}, prices={"G1": -0.01})
-    assert noted(found, '"why" names no shock')
+    assert noted(found, 'ignored "why"')
+
+
+def test_no_scenario_is_taken_for_a_total_or_a_footnote(tmp_path):
+    text = "scenario,rates,,equities\nRates,0.01,5,\nStocks,,,-0.2\nTotal,0.01,,-0.2\n"
+    assert [*table(tmp_path, text)] == ["Rates", "Stocks", "Total"]
+    found = table(tmp_path, text + "\nBaseline,,,\nSource: the board,,,\n")
+    assert [*found][-1] == "Baseline" and noted(found, "left out row 7") and noted(found, 'ignored "column 3"')
+    assert table(tmp_path, "rates,equities\n1%,-10%\n,\n3%,\n,(30%)\n")["3"] == mp.Scenario(equities=-0.3)
+    assert table(tmp_path, "rates .25,rates 2\n1%,0\n")["1"].rates == {0.25: 0.01, 2: 0}
 
 
 def test_a_frame_needs_no_names_and_overrides_reach_every_row():
@@ -125,6 +134,8 @@ def test_a_frame_needs_no_names_and_overrides_reach_every_row():
         ("scenario,rates.12m,rates.1y\na,1%,2%\n", ["rates.1y", "same shock"]),
         ("scenario,rates,rates\na,1%,2%\n", ["appears twice"]),
         ("scenario,replay\na,2022\n", ["row 2", "is not two dates"]),
+        ("scenario,rates_2_5,equities\na,1%,0\n", ["rates_2_5", "rates.2.5"]),
+        ("scenario,rates.5-7y,equities\na,1%,0\n", ["rates.5-7y", "not a known shock"]),
         ("scenario,size\na,1%\n", ["no column of shocks"]),
     ],
 )
@@ -135,6 +146,8 @@ def test_a_bad_table_is_refused_with_its_place(tmp_path, text, words):
 
 def test_what_a_sweep_refuses(mixed):
     assert "corporate" in refusal(mp.stress_sweep, mixed, [mp.Scenario(), mp.Scenario(spreads={"corprate": 0.01})])
+    replay = {"2022": mp.Scenario(replay="2021-12-31:2022-12-30")}
+    assert 'scenario "2022", replay' in refusal(mp.stress_sweep, mixed, replay)
     assert "liquidation" in refusal(mp.stress_sweep, mixed, SCENARIOS, liquidaton="pro-rata")
     assert "read_scenarios" in refusal(mp.stress_sweep, mixed, pd.DataFrame({"rates": [0.01]}))
     assert "no scenarios" in refusal(mp.stress_sweep, mixed, [])
@@ -149,5 +162,6 @@ def test_the_command_writes_a_row_for_each(run, tmp_path):
     summary = json.loads((tmp_path / "out/summary.json").read_text())
     assert summary["worst_scenario"] == "007" and "s.csv" in summary["run"]["inputs"]
     assert "2 scenarios" in run("check", "s.csv").out
+    assert "--scenarios" in run("stress", folder, "--scenario", "s.csv").err
     assert "--reverse" in run("stress", folder, "--scenarios", "s.csv", "--reverse").err
     assert "--scenarios" in run("stress", folder, "--scheduler", "tcp://127.0.0.1:1").err

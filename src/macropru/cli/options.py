@@ -197,9 +197,10 @@ def working(context: typer.Context, doing: str) -> Iterator[None]:
 
     from macropru.core.running import reporting_to
 
-    if (context.params.get("workers") or 0) > 0:  # Polars and NumPy read these once, as they load
-        threads = str(min(context.params["workers"], os.cpu_count() or 1))
-        os.environ.update(dict.fromkeys(("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), threads))
+    # Read once, as Polars and NumPy load. Chunks fill the cores, and BLAS's own threads would change the last digits.
+    os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"))
+    if workers := context.params.get("workers"):
+        os.environ["POLARS_MAX_THREADS"] = str(min(workers, os.cpu_count() or 1))
     console = Console(stderr=True)
     console.quiet = not console.is_terminal
     flags = {key: "--" + key.replace("_", "-") for key, value in context.params.items() if value not in (None, ())}

@@ -1,12 +1,13 @@
 """Chunks on Dask distributed, which runs again whatever a lost worker had."""
 
 import importlib.metadata
+import logging
 import pickle
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -57,8 +58,8 @@ class _Cluster:
             except KilledWorker:
                 cause = "workers died again and again on one chunk"
                 raise refuse(cause, "Give each about 1 GB a thread, and see their logs.", _SOURCE) from None
-            except (CancelledError, OSError) as error:
-                raise _lost(error) from None
+            except (CancelledError, OSError):
+                raise _lost() from None
         if isinstance(value, InputError):
             raise value
         return value
@@ -71,8 +72,8 @@ class _Cluster:
                     raise OSError(f"the client is {self.client.status}")
                 if self.client.nthreads():
                     return
-            except OSError as error:
-                raise _lost(error) from None
+            except OSError:
+                raise _lost() from None
             if time.monotonic() > deadline:
                 cause = f"has had no worker for {SECONDS_FOR_A_WORKER} seconds"
                 raise refuse(cause, f"Start one with `dask worker {self.client.scheduler.address}`.", _SOURCE)
@@ -86,8 +87,23 @@ class _Cluster:
             raise refuse(cause, "Install the same release on every worker.", _SOURCE)
 
 
-def _lost(error: BaseException) -> InputError:
-    return refuse(f"was lost during the run ({error})", "Start it again, and repeat the run.", _SOURCE)
+def _lost() -> InputError:
+    return refuse("was lost during the run", "Start it again, and repeat the run.", _SOURCE)
+
+
+@contextmanager
+def _without_dasks_log() -> Iterator[None]:
+    """It prints tracebacks for what our own error says in a line."""
+    log = logging.getLogger("distributed")
+    loggers = [log, *map(log.getChild, ("client", "batched", "core", "comm"))]
+    levels = [own.level for own in loggers]
+    for own in loggers:
+        own.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for own, level in zip(loggers, levels, strict=True):
+            own.setLevel(level)
 
 
 @contextmanager
@@ -100,18 +116,17 @@ def connected(scheduler: Any) -> Iterator[_Cluster]:
         raise refuse("needs Dask, which is not installed", mend, _SOURCE) from None
     if not isinstance(scheduler, str | Client):
         raise refuse(f"a {type(scheduler).__name__} is no scheduler", "Give its address, or a Dask client.", _SOURCE)
-    client: Any = scheduler
-    if isinstance(scheduler, str):
-        try:
-            client = Client(scheduler, timeout=SECONDS_TO_CONNECT, set_as_default=False)  # type: ignore[no-untyped-call]
-        except (OSError, ValueError, RuntimeError, AssertionError):
-            mend = "Check that `dask scheduler` runs there, and write its address like tcp://HOST:8786."
-            raise refuse(f"no Dask scheduler answers at {quoted(scheduler)}", mend, _SOURCE) from None
-    try:
+    with ExitStack() as ours:
+        client: Any = scheduler
+        if isinstance(scheduler, str):
+            ours.enter_context(_without_dasks_log())
+            try:
+                client = Client(scheduler, timeout=SECONDS_TO_CONNECT, set_as_default=False)  # type: ignore[no-untyped-call]
+            except (OSError, ValueError, RuntimeError, AssertionError):
+                mend = "Check that `dask scheduler` runs there, and write its address like tcp://HOST:8786."
+                raise refuse(f"no Dask scheduler answers at {quoted(scheduler)}", mend, _SOURCE) from None
+            ours.callback(client.close, timeout=SECONDS_TO_CONNECT)
         cluster = _Cluster(client)
         cluster.wait_for_a_worker()
         cluster.check_releases()
         yield cluster
-    finally:
-        if client is not scheduler:
-            client.close(timeout=SECONDS_TO_CONNECT)

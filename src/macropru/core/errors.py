@@ -1,7 +1,7 @@
 """Bad input: what is wrong, where, and how to mend it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from macropru.core.wording import count, quoted
 
@@ -58,6 +58,12 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(line for problem in self.problems for line in problem.lines())
+
+    def within(self, source: str) -> "InputError":
+        """The same problems, each placed in a file or a scenario."""
+        return InputError(
+            *(replace(own, source=", ".join(filter(None, (source, own.source)))) for own in self.problems)
+        )
 
 
 def refuse(cause: str, mend: str = "", source: str = "") -> InputError:

@@ -10,6 +10,7 @@ from macropru.core.frozen import FrozenDict
 from macropru.core.scenario import BUILT_IN_SCENARIOS, SHOCKS_BY_NAME, Scenario, with_inputs
 from macropru.core.wording import listed, name_key, quoted
 from macropru.inputs.reader.findings import Findings
+from macropru.inputs.reader.sources import TABLE_SUFFIXES
 from macropru.inputs.toml_file import read_settings
 
 
@@ -22,6 +23,10 @@ def read_scenario(source: str | os.PathLike[str], **overrides: Any) -> Scenario:
     path, findings = Path(source), Findings()
     if not path.is_file() and Path(f"{path}.txt").is_file():  # as Notepad names it
         path = Path(f"{path}.txt")
+    if path.is_file() and path.suffix.lower() in set(TABLE_SUFFIXES) - {".txt"}:
+        raise refuse(
+            "is a table, and not one scenario", "Give it to stress as --scenarios, or to read_scenarios.", path.name
+        )
     if path.is_file():
         base, origin = read_settings(path, Scenario, findings), ""
     elif (name := str(source).lower()) in BUILT_IN_SCENARIOS:

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import polars as pl
 
-from macropru.core.errors import InputError, Problem, refuse
+from macropru.core.errors import InputError, Problem, refuse, row_ranges
 from macropru.core.frozen import FrozenDict
 from macropru.core.quantities import PRICE_CHANGE, RATE_SHIFT, SHARE
 from macropru.core.scenario import SHOCKS_BY_NAME, Scenario, Scenarios, maturity_in_years
@@ -30,8 +30,9 @@ _SIZES = {
     **dict.fromkeys(("downgrades", "surrenders"), SHARE),
 }
 _PLAIN = {name_key(key): key for key in Scenario.model_fields if key not in SHOCKS_BY_NAME}
-_WITH_A_NAME = re.compile(r"(?i)(rates|spreads|prices|shock[ _-]?institution)\s*[.:_ \[]\s*(.+?)\]?")
+_WITH_A_NAME = re.compile(r"(?i)(rates|spreads|prices|shock[ _-]?institution)(?:\s*[:\[]|[._ ])\s*(.+?)\]?")
 _EXAMPLES = "rates, rates.10, spreads.corporate, prices.NAME or equities"
+_FOOTNOTE = r"(?i)^(?:[*#©]|(?:sources?|notes?)\s*:)"
 _ROWS_SEARCHED, _MISSPELT = 100, 0.75
 
 
@@ -67,7 +68,8 @@ def read_scenarios(
         for own in headings
     ]
     named = Column(_NAME.name, _NAME.kind, needed=bool(name), synonyms=(name,) if name else ())
-    read = read_table(sheet, [Schema("scenarios", (named, *columns))], spelling, findings)
+    read = read_table(sheet, [Schema("scenarios", (named, *columns), every_row=True)], spelling, findings)
+    read = _without_footnotes(read)
     reject_repeats(read, _NAME.name, read.rows[_NAME.name])
     found = list(_scenarios_in(read, headings))
     findings.raise_problems()
@@ -79,13 +81,24 @@ def read_scenarios(
     return scenarios
 
 
+def _without_footnotes(table: Table) -> Table:
+    """Any other row with a name alone is a scenario with no shock."""
+    no_shock = pl.all_horizontal(pl.exclude("row", _NAME.name).is_null())
+    is_note = (no_shock & pl.col(_NAME.name).str.contains(_FOOTNOTE)).fill_null(False)
+    if len(notes := table.rows.filter(is_note)["row"]):
+        table.note(f"left out row {row_ranges(notes, 10)}, which has no shock and looks like a note.", warn=True)
+    if (rows := table.rows.filter(~is_note)).is_empty():
+        raise refuse("has no scenario", "Add at least one row.", table.name)
+    return replace(table, rows=rows)
+
+
 def is_scenario_table(sheet: Sheet) -> bool:
     return any("scenario" in map(header_key, labels) and any(map(_heading, labels)) for labels in _top(sheet))
 
 
 def _top(sheet: Sheet) -> list[list[str]]:
     rows = [sheet.header] if sheet.header is not None else sheet.cells.head(_ROWS_SEARCHED).rows()
-    return [[cell.strip() for cell in row if cell and cell.strip()] for row in rows]
+    return [[(cell or "").strip() for cell in row] for row in rows]
 
 
 def _heading(label: str, meant: str = "") -> _Heading | None:
@@ -108,17 +121,21 @@ def _headings(sheet: Sheet, theirs: Mapping[str, str], findings: Findings) -> tu
     def shocks_in(labels: list[str]) -> list[_Heading]:
         return [own for label in labels if (own := _heading(label, theirs.get(header_key(label), "")))]
 
-    labels = max(_top(sheet), key=lambda row: (bool(found := shocks_in(row)) * len(row), len(found)), default=[])
+    labels = max(
+        _top(sheet), key=lambda row: (bool(found := shocks_in(row)) * sum(map(bool, row)), len(found)), default=[]
+    )
     if not (headings := shocks_in(labels)):
         raise refuse("has no column of shocks", f"Give it a header row with columns like {_EXAMPLES}.", sheet.name)
     keys = [header_key(theirs.get(header_key(label), label)) for label in labels]
     name = next((labels[place] for place in _NAME.places_in(keys)), "")
-    others = [label for label in labels if label != name and label not in [own.label for own in headings]]
+    others = [label for label in labels if label and label != name and label not in [own.label for own in headings]]
     problems = [
-        Problem("is not a known shock", f"Did you mean {like}? Write it like {_EXAMPLES}.", sheet.name, label)
+        Problem("is not a known shock", _mend_for(like), sheet.name, label)
         for label in others
         if (like := nearest(re.split(r"[.:_ \[(]", label)[0], _SIZES, _MISSPELT) or nearest(label, _SIZES, _MISSPELT))
     ]
+    between = [place for place, label in enumerate(labels) if not label and any(labels[:place]) and any(labels[place:])]
+    others += [f"column {p + 1}" for p in between if sheet.cells.to_series(p).cast(pl.String).str.contains(r"\d").any()]
     seen: dict[tuple[str, object], str] = {}
     for own in headings:
         if (first := seen.setdefault((own.key, name_key(str(own.name))), own.label)) != own.label:
@@ -126,10 +143,19 @@ def _headings(sheet: Sheet, theirs: Mapping[str, str], findings: Findings) -> tu
     if problems:
         raise InputError(*problems)
     if others:
-        findings.notes.append(
-            warning(f"{sheet.name}: {listed([*map(quoted, others)])} names no shock, and was ignored.")
-        )
+        findings.notes.append(warning(f"{sheet.name}: ignored {listed([*map(quoted, others)])}, as naming no shock."))
     return list(dict.fromkeys(headings)), name
+
+
+def _mend_for(key: str) -> str:
+    if key == "rates":
+        return "Write rates, or with a maturity like rates.10, rates.2.5 or rates.6m."
+    example = {
+        "spreads": "spreads.corporate",
+        "prices": "prices.financial",
+        "shock_institution": "shock_institution.NAME",
+    }
+    return f"Put a name after a dot, like {example[key]}." if key in example else f"Did you mean {key}?"
 
 
 def _scenarios_in(table: Table, headings: list[_Heading]) -> Iterator[Scenario]:

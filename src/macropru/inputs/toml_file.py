@@ -3,7 +3,6 @@
 import re
 import tomllib
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -32,5 +31,4 @@ def settings_from(values: Mapping[str, Any], kind: type[Kind], source: str) -> K
     try:
         return kind(**values)
     except InputError as error:
-        placed = (replace(p, source=", ".join(filter(None, (source, p.source)))) for p in error.problems)
-        raise InputError(*placed) from None
+        raise error.within(source) from None

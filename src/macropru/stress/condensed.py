@@ -34,7 +34,9 @@ def condensed(prepared: Prepared, shock: Shock) -> Prepared:
             value=total,
             encumbered=total * is_encumbered,
             duration=ratio(total_at_risk, total),
-            tenor=ratio(total_by(group, at_risk * tenor, groups), total_at_risk),
+            tenor=np.where(
+                total_at_risk == 0, tenor[member], ratio(total_by(group, at_risk * tenor, groups), total_at_risk)
+            ),
             convexity=ratio(total_by(group, amount * convexity, groups), total)
             if convexity.any()
             else pl.lit(None, pl.Float64),

@@ -1,18 +1,19 @@
 """The stress test for each of many scenarios."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from macropru.core.errors import refuse
+from macropru.core.errors import InputError, refuse
 from macropru.core.market_data import MarketData
 from macropru.core.result import Result, system_result
 from macropru.core.running import Runner, running
 from macropru.core.scenario import Scenario, Scenarios, inputs_of
 from macropru.core.system import System
-from macropru.core.wording import count, quoted, suggest
+from macropru.core.wording import count, listed, quoted, suggest
 from macropru.guarantees.assumptions import CapitalRules
 from macropru.margin import assumptions as of_margin
 from macropru.stress import narrative, sweep_narrative
@@ -60,8 +61,14 @@ def stress_sweep(
     with running(workers, scheduler) as runner:
         prepared = prepare(system, market_data, of_cascade, of_swaps, rules, notes)
         used = narrative.usable_parts(given, prepared.channels, notes)
-        shifted = [with_replay(own, market_data, system.money.currency, assumptions.get("curve"), []) for own in used]
-        shock = resolve_shock(shifted, system.tables)
+        shifted = list(used)
+        for place in (place for place, own in enumerate(used) if own.replay):
+            with _placed(f"scenario {quoted(names[place])}"):
+                shifted[place] = with_replay(
+                    used[place], market_data, system.money.currency, assumptions.get("curve"), []
+                )
+        with _placed(listed([*scenarios.inputs]) if isinstance(scenarios, Scenarios) else "scenarios"):
+            shock = resolve_shock(shifted, system.tables)
         rows, institutions = _tables(prepared, names, _batches(condensed(prepared, shock), shifted, shock, runner))
 
     worst = int(np.argmax(rows["total_loss"].to_numpy()))
@@ -91,6 +98,14 @@ def stress_sweep(
         settings={key: own for key, own in prepared.record(of_swaps).items() if key not in _OF_ONE_RUN},
         inputs={**inputs, **(market_data.inputs if market_data else {})},
     )
+
+
+@contextmanager
+def _placed(source: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise error.within(source) from None
 
 
 def _names_and_scenarios(scenarios: object) -> tuple[list[str], list[Scenario]]:

@@ -14,7 +14,9 @@ _LENGTHS = np.array([*_LONG_LENGTHS, *(seconds * SECOND for seconds in (30, 15, 
 _BREAK = 50 * MINUTE
 _SESSION_EDGE = 30 * MINUTE  # exchanges open and close on the half hour
 _NEARLY_ALL = 0.98
-_ENOUGH_CHANGES, _STEPS_SAMPLED = 30, 1_000
+_ENOUGH_CHANGES = 30
+# Places along a series, as shares of it. An even stride could land on the same minute of every day.
+_SAMPLED = np.sort(np.random.default_rng(0).random(1_500))
 # Bare prices from 9:30 to 16:00: those of the moment, or the closes of bars with one too many at the end.
 BOTH_ENDS = "both ends"
 
@@ -52,8 +54,8 @@ def pattern_of(series: Series) -> Pattern:
     counts[sizes == 0] = 0
     breaks = np.flatnonzero(gaps >= _BREAK) if commonest >= _BREAK else places[gaps[places] >= _BREAK]
 
-    stride = len(gaps) // _STEPS_SAMPLED // 5 * 5 + 1  # so that it meets every minute of five
-    before, after = close[:-1:stride], close[1::stride]
+    steps = np.arange(len(gaps)) if len(gaps) < 3 * len(_SAMPLED) else (_SAMPLED * len(gaps)).astype(np.intp)
+    before, after = close[steps], close[steps + 1]
     changed = before != after
     usable = changed & (before > 0) & (after > 0)
     return Pattern(
@@ -61,9 +63,9 @@ def pattern_of(series: Series) -> Pattern:
         int(counts.sum()),
         counts @ (sizes[:, None] % _LENGTHS == 0),
         np.column_stack([time[np.append(0, breaks + 1)], time[np.append(breaks, -1)]]),
-        np.bincount(time[1::stride][changed & (gaps[::stride] == MINUTE)] // MINUTE % 5, minlength=5),
+        np.bincount(time[steps + 1][changed & (gaps[steps] == MINUTE)] // MINUTE % 5, minlength=5),
         series.open is not None,
-        _middle(close[::stride]),
+        _middle(close[np.append(steps, -1)]),
         _middle(np.abs(np.log(after[usable]) - np.log(before[usable]))),
     )
 

@@ -5,7 +5,7 @@ from itertools import count
 import polars as pl
 
 from macropru.core.errors import Problem, row_ranges
-from macropru.inputs.reader.cells import Spelling, recoded
+from macropru.inputs.reader.cells import Kind, Spelling, recoded
 from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.header import Header
 from macropru.inputs.reader.kinds import Label, Number
@@ -31,7 +31,8 @@ def data_rows(sheet: Sheet, header: Header, spelling: Spelling, findings: Findin
 
     rows = leave_out(rows, _second_header(rows, header), "a second row of headers", sheet, findings)
     rows = leave_out(rows, _repeated_header(rows, header), "the header again", sheet, findings)
-    rows = leave_out(rows, _footnotes(rows, filled), "notes at the foot", sheet, findings)
+    if not header.schema.every_row:
+        rows = leave_out(rows, _footnotes(rows, filled), "notes at the foot", sheet, findings)
     if sheet.separator and sheet.header is None:
         _refuse_overflow(rows, sheet, header, findings)
     return rows
@@ -44,15 +45,22 @@ def _trimmed_cells(sheet: Sheet, header: Header, spelling: Spelling) -> pl.DataF
     texts = {name: kind for name, kind in kinds.items() if cells[name].dtype == pl.String}
     labels = [name for name, kind in texts.items() if isinstance(kind, Label)]
     is_quick = bool(labels) and cells.height > LONG_TABLE and sheet.separator == "," and spelling.decimal != "comma"
-    numbers = [name for name, kind in texts.items() if is_quick and isinstance(kind, Number)]
+    numbers = [name for name, kind in texts.items() if is_quick and kind.numeric]
     cast = cells.select(pl.col(labels).cast(pl.Categorical), pl.col(numbers).cast(pl.Float64, strict=False))
-    numbers = [name for name in numbers if cast[name].null_count() == cells[name].null_count()]
-    typed = {name: cast[name] for name in numbers if cast[name].is_finite().all()}
+    typed = {}
+    # One column that is not plain can change how all are read, and a fault must be quoted as it was written.
+    if all(_is_plain_number(cast[name], cells[name], texts[name]) for name in numbers):
+        typed = {name: cast[name] for name in numbers if isinstance(texts[name], Number)}
     for name in labels:
         typed[name] = recoded(cast[name], lambda text: pl.select(_trimmed(pl.lit(text), text.dtype)).to_series())
     return cells.select(
         typed.get(name, _trimmed(pl.col(name), dtype)).alias(name) for name, dtype in cells.schema.items()
     )
+
+
+def _is_plain_number(values: pl.Series, text: pl.Series, kind: Kind) -> bool:
+    within = values.is_between(kind.lowest, kind.highest) if isinstance(kind, Number) else values.is_finite()
+    return values.null_count() == text.null_count() and within.all()
 
 
 def _repeated_header(rows: pl.DataFrame, header: Header) -> pl.Series:

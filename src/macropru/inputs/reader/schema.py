@@ -46,6 +46,7 @@ class Schema:
                that a column which it lacks is an error, and it never passes for a plainer layout.
     others     the kind of every further column, where headers are names of the user's own
     meanings   what each column holds, for the manual and the workbook of `init`
+    every_row  none of its rows is taken for a total or a footnote
     exact      its headers are codes or fixed labels, so none is taken for a misspelling
     """
 
@@ -57,6 +58,7 @@ class Schema:
     others: Kind | None = None
     may_be_empty: bool = False
     exact: bool = False
+    every_row: bool = False
     amounts: tuple[str, ...] = ()
     meanings: Mapping[str, str] = field(default_factory=dict, compare=False)
 

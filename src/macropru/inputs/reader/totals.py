@@ -33,7 +33,7 @@ def without_totals(
 ) -> pl.DataFrame:
     place = header.places.get(header.schema.summed)
     texts = [name for name, dtype in rows.schema.items() if dtype in (pl.String, pl.Categorical)]
-    if not texts or rows.is_empty():
+    if not texts or rows.is_empty() or header.schema.every_row:
         return rows
     if place is None:
         is_last = pl.int_range(rows.height, eager=True) == rows.height - 1
