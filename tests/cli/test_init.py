@@ -1,10 +1,12 @@
 import json
+import os
 import shlex
+import time
 
 import openpyxl
 import pandas as pd
 import pytest
-from support import assert_same_tables, noted, refusal
+from support import assert_same_tables, by, noted, refusal
 
 import macropru as mp
 from macropru.inputs.guide import guide_to
@@ -87,3 +89,41 @@ def test_the_full_sample_is_the_demos(run, tmp_path, sample, sample_gamma):
     daily = mp.realized_gamma(prices, "SIM-MARKET", "SIM-TREASURY").daily
     both = daily.merge(sample_gamma.daily, on=["date", "firm"])
     assert len(both) == len(daily) > 500 and both["gamma_x"].tolist() == pytest.approx(both["gamma_y"].tolist())
+
+
+def test_a_per_cent_typed_in_the_workbook_is_what_it_shows(folder):
+    def change(book):
+        for sheet, cell, fraction in (("holdings", "F3", 0.4), ("holdings", "F4", 1), ("markets", "B2", 0.0005)):
+            book[sheet][cell], book[sheet][cell].number_format = fraction, "0.00%"
+        book["holdings"]["F5"] = 0.4
+
+    system = mp.read_system(edited(folder / "workbook.xlsx", change))
+    assert system.holdings["encumbered"].tolist()[:4] == pytest.approx([4_000, 4_800, 45_000, 0.4])
+    assert by(system.markets, "price_impact")["government"] == pytest.approx(5)
+
+
+def test_settings_and_edits_that_go_unread_get_a_warning(folder):
+    def change(book):
+        book["settings"].title = "Setting"
+        book["Setting"]["B4"] = None
+        book["Setting"].append(["fx", "EUR=1.08; GBP=1.3"])
+
+    workbook = edited(folder / "workbook.xlsx", change)
+    system = mp.read_system(workbook)
+    assert (system.unit, system.currency, system.settings["fx"]) == ("one", "USD", {"EUR": 1.08, "GBP": 1.3})
+    (folder / "system.toml").write_text('currency = "€"', encoding="utf-8")
+    assert noted(mp.read_system(workbook), "Warning: workbook.xlsx[Setting] overrules system.toml on currency")
+    edited(workbook, lambda book: book["Setting"].delete_rows(1))
+    assert noted(mp.read_system(workbook), "Warning: workbook.xlsx[Setting] was not read")
+    os.utime(workbook, (time.time() + 60,) * 2)
+    assert noted(mp.read_system(folder), "Warning: workbook.xlsx was not read")
+
+
+def test_first_edits_are_met_with_the_right_advice(run, folder):
+    (folder / "swaps.csv").write_text("institution,side,notional,maturity\n")
+    assert mp.read_system(folder).swaps.empty and "5 scenarios" in run("check", folder).out
+    assert len(mp.read_prices(folder).symbols) == 9
+    (folder / "scenarios.csv").write_text("scenario,rates\nup,200\n")
+    assert "scenarios.csv, row 2" in run("check", folder).err
+    (folder / "institutions.csv").write_text((folder / "institutions.csv").read_text().replace("Ashbrell", "My own"))
+    assert "Dundovar" not in refusal(mp.read_system, folder)

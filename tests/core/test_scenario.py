@@ -14,7 +14,7 @@ def test_a_rate_is_a_decimal_or_carries_its_unit(written):
 @pytest.mark.parametrize(
     ("shocks", "words"),
     [
-        ({"rates": 100}, "100% or 100bp"),
+        ({"rates": 100}, "100bp or 100%"),
         ({"rates": 1}, "has no unit"),
         ({"rates": "1,000bp"}, "not a rate"),
         ({"rates": float("nan")}, "not a rate"),

@@ -83,3 +83,13 @@ def test_a_file_with_another_holders_rows_is_pointed_out(tmp_path):
 @pytest.mark.parametrize("nothing", ["-", "n/a", "None"])
 def test_an_asset_with_no_name_is_shared_by_nobody(nothing):
     assert system([holding("A", nothing), holding("B", nothing)]).holdings["asset"].nunique() == 2
+
+
+def test_a_systems_own_frames_read_back_as_the_same_system():
+    first = system(
+        [holding(coupon=0.04, maturity=28, encumbered=10), holding(asset="Y", kind="structured", duration=3)]
+    )
+    again = mp.read_system(institutions=first.institutions, holdings=first.holdings, unit=first.unit)
+    twist = mp.Scenario(rates={2: 0, 30: 0.015})
+    losses = [mp.stress_test(own, twist).summary["total_loss"] for own in (first, again)]
+    assert losses[0] == pytest.approx(losses[1]) and first.holdings["maturity"].isna().tolist() == [False, True]

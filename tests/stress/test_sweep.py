@@ -65,7 +65,7 @@ def test_a_row_worked_by_hand():
     one = system([holding(duration=5)], markets=impacts(corporate=100))
     row = mp.stress_sweep(one, {"up": mp.Scenario(rates="1%")}, risk_budget=0.5, rounds=1).scenarios.iloc[0]
     assert [*row["direct_loss":"total_loss"]] == pytest.approx([5, 5, 0.475, 5.475])
-    assert (row["scenario"], row["shocks"]) == ("up", "rates +100bp")
+    assert (row["scenario"], row["shock"]) == ("up", "rates +100bp")
 
 
 def test_every_channel_runs_in_a_sweep():

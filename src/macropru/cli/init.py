@@ -42,7 +42,8 @@ def init(
     suggest("stress", folder, "--scenarios", folder / "scenarios.csv")
     suggest("margin", folder)
     suggest("guarantees", folder)
-    suggest("gamma", folder / "prices.csv", "--market", SAMPLE_MARKET, "--treasury", SAMPLE_TREASURY)
+    groups = ("--groups", folder / "groups.csv", "--caps", folder / "caps.csv")
+    suggest("gamma", folder / "prices.csv", "--market", SAMPLE_MARKET, "--treasury", SAMPLE_TREASURY, *groups)
     if not full:
         typer.echo("Or edit the workbook, which explains every column, and give it in place of the folder:")
         suggest("stress", folder / STARTER_WORKBOOK, "--rates", "100bp")

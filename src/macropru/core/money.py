@@ -47,7 +47,9 @@ class Money:
         text = (
             f'with the unit "{self.unit}", all {what} come to {self.in_words(size)}. Price impact depends on the unit'
         )
-        return [warning(f"{text}: if that size is wrong, set unit in system.toml, or --unit.")]
+        return [
+            warning(f"{text}: if that size is wrong, give --unit, or set unit in system.toml or the sheet settings.")
+        ]
 
     def on_currency(self, mend: str) -> list[str]:
         """A warning, if the published price impacts are not for this currency."""

@@ -34,6 +34,7 @@ class Fraction:
         number, unit = self._split(written)
         if not unit and abs(number) > self.largest_bare:
             units = f"{number:g}% or {number:g}bp" if "bp" in self.example else f"{number:g}%"
+            units = f"{number:g}bp or {number:g}%" if "bp" in self.example and abs(number) >= 25 else units
             units += f" or {100 * number:g}%" if self.largest_bare == 1 and 0 < number <= self.highest else ""
             raise ValueError(
                 f"{number:g} has no unit and is too large for a decimal. "

@@ -11,6 +11,7 @@ import polars as pl
 from macropru.core.money import Money
 from macropru.core.wording import count
 
+TABLES = ("institutions", "holdings", "markets", "securities", "swaps", "history")
 SWAP_TYPES: dict[str, Any] = {
     "institution_id": pl.UInt32,
     "account": pl.String,
@@ -69,6 +70,14 @@ class System:
     fire_sale_notes: tuple[str, ...] = ()  # those of `notes` that bear on the stress test alone
 
     @property
+    def unit(self) -> str:
+        return self.money.unit
+
+    @property
+    def currency(self) -> str | None:
+        return self.money.currency or None
+
+    @property
     def institutions(self) -> pd.DataFrame:
         """With those optional columns that any institution fills."""
         table = self.tables.institutions.drop("row")
@@ -89,7 +98,10 @@ class System:
 
     @property
     def holdings(self) -> pd.DataFrame:
-        """Every position, with its file and row, and the rules that gave its class and duration."""
+        """Every position, with its file and row, and the rules that gave its class and duration.
+
+        `maturity` is in years, where it places the position on the yield curve and its duration would not.
+        """
         tables, positions = self.tables, self.tables.positions
         securities = tables.securities.select("asset", "name", "class_rule")[positions["security_id"]]
         return positions.select(
@@ -102,6 +114,7 @@ class System:
             "duration",
             pl.col("duration_route").cast(pl.String),
             "convexity",
+            pl.when(pl.col("tenor") != pl.col("duration").abs()).then("tenor").alias("maturity"),
             "naic",
             "encumbered",
             pl.col("file").cast(pl.String),

@@ -88,6 +88,6 @@ def nearest(name: str, known: Iterable[str], cutoff: float = 0.0) -> str | None:
     return by_key[matches[0]] if matches else None
 
 
-def suggest(name: str, known: Iterable[str]) -> str:
-    match = nearest(name, known)
+def suggest(name: str, known: Iterable[str], cutoff: float = 0.0) -> str:
+    match = nearest(name, known, cutoff)
     return f"The nearest known one is {quoted(match)}." if match else ""

@@ -52,7 +52,7 @@ def add_drivers(days: pl.DataFrame, window: int, parts: Parts) -> None:
             failed[cause].append(str(firm))
         else:
             rows += [{"firm": firm, **row} for row in _models(own, terms, window, parts.notes)]
-    causes = [f"for {listed(firms, 4)}, {cause}" for cause, firms in failed.items()]
+    causes = [f"for {listed(firms, 4)}, where {cause}" for cause, firms in failed.items()]
     if not rows:
         found = f" But {'; '.join(causes)}." if causes else ""
         parts.leave_out(
@@ -84,7 +84,7 @@ def _why_not(days: pl.DataFrame, terms: list[str]) -> str:
     if days.height < LEAST_DAYS:
         return f"there are under {LEAST_DAYS} days"
     if days[OUTCOME].n_unique() == 1:
-        return f"gamma is {'always' if days[OUTCOME][0] else 'never'} significant"
+        return f"gamma is {'always' if days[OUTCOME][0] else 'never'} significant by the test that --significance picks"
     return "" if _has_full_rank(days, [*terms, VOLATILITY]) else "the drivers are constant or collinear"
 
 

@@ -1,7 +1,8 @@
 """What was understood from a system, a folder of other files, or one file."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -29,12 +30,15 @@ from macropru.inputs.prices.read import read_prices
 from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.sources import open_file
 from macropru.inputs.reader.table import read_table
+from macropru.inputs.reader.text import read_bytes
+from macropru.inputs.reader.workbook import Workbook
 from macropru.inputs.scenario import read_scenario
 from macropru.inputs.scenario_table import read_scenarios
 from macropru.inputs.securities import overrides_of
-from macropru.inputs.sources import SETTINGS_FILE, holds_a_system
+from macropru.inputs.settings_sources import settings_at
+from macropru.inputs.sources import SETTINGS_FILE, holds_a_system, table_beside
 from macropru.inputs.statutory import history_of
-from macropru.inputs.system import read_system, settings_at
+from macropru.inputs.system import read_system
 from macropru.inputs.system_settings import SystemSettings
 from macropru.inputs.table_files import table_files
 
@@ -48,7 +52,8 @@ def check(path: Path, of_prices: Mapping[str, Any] | None = None, **settings: An
         finding = f"{path.name} is a scenario: {scenario.describe()}. Its names are checked when it is run."
         return make_result("check", finding, {}, {}, [], settings=scenario.record(), inputs=inputs_of(scenario))
     if not path.exists() or holds_a_system(path):
-        return _of_system(read_system(path, **settings))
+        system = read_system(path, **settings)
+        return _of_system(replace(system, notes=(*system.notes, *_on_scenarios_in(path, settings.get("decimal")))))
 
     findings, folder = Findings(), path.resolve() if path.is_dir() else path.resolve().parent
     home = folder.parent if name_key(folder.name) == HOLDINGS else folder
@@ -71,6 +76,20 @@ def check(path: Path, of_prices: Mapping[str, Any] | None = None, **settings: An
                 )
     findings.raise_problems()
     return results[0] if len(results) == 1 else _together(results)
+
+
+def _on_scenarios_in(path: Path, decimal: str | None) -> Iterator[str]:
+    """Reads the scenarios that lie with a system, so that their problems show now."""
+    if not path.is_dir():
+        titles = Workbook(read_bytes(path, path.name, Findings()), path.name).sheet_names
+        tables = [path] * (SCENARIOS in map(name_key, titles))
+    else:
+        tables = [*filter(None, [table_beside(path, SCENARIOS)])]
+        for file in sorted(path.glob("scenario*.toml")):
+            yield f"{file.name} has {read_scenario(file).describe()}."
+    for table in tables:
+        scenarios = read_scenarios(table, decimal=decimal)
+        yield from (*scenarios.notes, f"{table.name} has {count(len(scenarios), 'scenario')}.")
 
 
 def _of_system(system: System) -> Result:
@@ -133,7 +152,7 @@ def _of_market_data(files: list[Path], settings: Mapping[str, Any]) -> Result:
 
 def _of_scenarios(path: Path, spelling: Mapping[str, Any]) -> Result:
     scenarios = read_scenarios(path, decimal=spelling["decimal"], map=spelling["map"])
-    table = pl.DataFrame({"scenario": [*scenarios], "shocks": [own.describe() for own in scenarios.values()]})
+    table = pl.DataFrame({"scenario": [*scenarios], "shock": [own.describe() for own in scenarios.values()]})
     finding = f"No problems: {count(table.height, 'scenario')}, whose names are checked when they are run."
     tables = {"scenarios": table.clone}
     return make_result("check", finding, {}, tables, scenarios.notes, settings=spelling, inputs=scenarios.inputs)

@@ -8,6 +8,7 @@ from macropru.inputs.reader.cells import Fault, by_distinct, distinct
 from macropru.inputs.reader.table import Table
 
 _SUGGESTIONS = 50
+_SAME_FIRM = 0.65  # a poor suggestion, if followed, would give the rows to another firm
 
 
 def ids_in(table: Table, column: str, known: Names, cause: str, mend: str) -> pl.Series:
@@ -15,8 +16,9 @@ def ids_in(table: Table, column: str, known: Names, cause: str, mend: str) -> pl
     cells = table.rows[column].cast(pl.Categorical)
     ids = {name: known.id_of(name) for name in distinct(cells).cast(pl.String).sort()}
     unknown = [name for name, place in ids.items() if place is None]
+    cutoff = _SAME_FIRM if column == "institution" else 0.0
     for name in unknown[:_SUGGESTIONS]:
-        table.reject(column, Fault(cells == name, cause, f"{suggest(name, known.names)} {mend}".strip()))
+        table.reject(column, Fault(cells == name, cause, f"{suggest(name, known.names, cutoff)} {mend}".strip()))
     if rest := unknown[_SUGGESTIONS:]:
         table.reject(column, Fault(cells.is_in(rest), cause, mend))
     return by_distinct(cells, lambda names: pl.Series([ids[name] for name in names], dtype=pl.UInt32))

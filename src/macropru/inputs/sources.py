@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from macropru.core.errors import Problem, refuse
+from macropru.core.system import TABLES
 from macropru.core.wording import listed, name_key, nearest, warning
 from macropru.inputs.holdings.files import holdings_sheets
 from macropru.inputs.holdings.solvency import TEMPLATE
@@ -24,7 +25,7 @@ from macropru.inputs.reader.text import read_bytes
 from macropru.inputs.reader.workbook import Workbook
 from macropru.inputs.table_files import entries_of, is_table_file
 
-TABLES = ("institutions", "holdings", "markets", "securities", "swaps", "history")
+_WRITTEN_TOGETHER = 5  # seconds
 SETTINGS_FILE, STARTER_WORKBOOK = "system.toml", "workbook.xlsx"
 
 
@@ -114,6 +115,11 @@ def table_beside(folder: Path, table: str) -> Path | None:
     return next((e for e in entries_of(folder) if is_table_file(e) and name_key(table_stem(e)) == table), None)
 
 
+def is_of_a_system(file: Path) -> bool:
+    named = name_key(table_stem(file)) in (*TABLES, "scenarios") or file.name == STARTER_WORKBOOK
+    return named and table_beside(file.parent, "institutions") is not None
+
+
 def _in_folder(folder: Path, wanted: list[str], findings: Findings) -> Sources:
     entries = {e: table_stem(e) for e in entries_of(folder) if is_table_file(e) or e.is_dir()}
     workbooks = [entry for entry in entries if entry.suffix.lower() in WORKBOOK_SUFFIXES]
@@ -121,8 +127,10 @@ def _in_folder(folder: Path, wanted: list[str], findings: Findings) -> Sources:
         return _in_workbook(workbooks[0], wanted, findings)
     chosen = _choose({entry.name: stem for entry, stem in entries.items()}, wanted, str(folder), findings)
     sources = {table: _at(folder / name, table, findings) for table, name in chosen.items()}
-    if chosen and (folder / STARTER_WORKBOOK) in workbooks:
-        findings.notes.append(f"{STARTER_WORKBOOK} was not read, since tables lie beside it. To run it, give its path.")
+    if chosen and (book := folder / STARTER_WORKBOOK) in workbooks:
+        text = f"{STARTER_WORKBOOK} was not read, since tables lie beside it. To run it, give its path."
+        last_edit = max((folder / name).stat().st_mtime for name in chosen.values())
+        findings.notes.append(warning(text) if book.stat().st_mtime > last_edit + _WRITTEN_TOGETHER else text)
     filings = [e for e in entries if TEMPLATE.search(e.name) and e.name not in chosen.values()]
     if filings and "holdings" in wanted:
         others = [source for entry in filings for source in _at(entry, "holdings", findings, named=True)]
@@ -134,7 +142,7 @@ def _in_workbook(path: Path, wanted: list[str], findings: Findings) -> Sources:
     workbook = Workbook(read_bytes(path, path.name, findings), path.name)
     chosen = _choose({title: title for title in workbook.sheet_names}, wanted, path.name, findings)
     sources = {table: [_one(partial(workbook.sheet, title))] for table, title in chosen.items()}
-    if own := [title for title in workbook.sheet_names if name_key(title) == "settings"]:
+    if own := [title for title in workbook.sheet_names if nearest(title, ["settings"], 0.85)]:
         sources["settings"] = [_one(partial(workbook.sheet, own[0]))]
     for title in filter(TEMPLATE.search, workbook.sheet_names if "holdings" in wanted else []):
         sources.setdefault("holdings", []).append(_one(partial(workbook.sheet, title)))

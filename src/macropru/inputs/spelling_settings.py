@@ -9,12 +9,13 @@ from pydantic import PlainValidator
 
 from macropru.core.frozen import FrozenDict
 from macropru.core.settings import Settings, one_of
+from macropru.core.system import TABLES
 from macropru.core.wording import quoted
 from macropru.inputs.reader.cells import Spelling
 from macropru.inputs.reader.dates import date_readings
 from macropru.inputs.reader.renames import Rename
 
-_TABLES = ("institutions", "holdings", "markets", "securities", "swaps", "history", "groups", "caps")
+_TABLES = (*TABLES, "groups", "caps")
 
 
 def one_date(written: object) -> dt.date:

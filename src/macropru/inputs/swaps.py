@@ -64,7 +64,7 @@ def holders_in(table: Table) -> list[str]:
 
 
 def swaps_of(table: Table, holders: Names) -> pl.DataFrame:
-    rows, mend = table.rows, "Correct it, or add it to the institutions table."
+    rows, mend = table.rows, "Correct it, add it to the institutions table, or delete its swaps."
     _check_maturities(table)
     if "account" in table.labels and 0 < rows["account"].count() < rows.height:
         table.note("swaps with no account share one for each institution, apart from its named accounts.")

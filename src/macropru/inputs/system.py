@@ -3,6 +3,7 @@
 import datetime as dt
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -28,13 +29,12 @@ from macropru.inputs.reader.sheet import Sheet
 from macropru.inputs.reader.sources import TableSource
 from macropru.inputs.reader.table import Table, read_table
 from macropru.inputs.securities import SECURITIES, overrides_of
-from macropru.inputs.settings_sheet import settings_in
-from macropru.inputs.sources import Sources, find_sources, settings_file
+from macropru.inputs.settings_sources import settings_at
+from macropru.inputs.sources import Sources, find_sources
 from macropru.inputs.statutory import STATUTORY, history_of
 from macropru.inputs.swaps import SWAPS, holders_in, swaps_of
 from macropru.inputs.system_notes import system_notes
 from macropru.inputs.system_settings import SystemSettings
-from macropru.inputs.toml_file import read_settings
 
 
 def read_system(
@@ -87,13 +87,8 @@ def read_system(
         map=map,
         fx=fx,
     )
-    settings = SystemSettings()
-    for sheet, _ in _sheets(sources, "settings", findings):
-        with findings.carrying_on():
-            settings = settings_in(sheet, findings)
-    if "settings" in sources and "sample" not in settings.model_fields_set:  # the file beside it marks other tables
-        settings = settings.model_copy(update={"sample": False})
-    settings = settings_at(place, _overlaid(settings, overrides), findings)
+    own_sheet = next((sheet for sheet, _ in _sheets(sources, "settings", findings)), None)
+    settings = settings_at(place, overrides, findings, own_sheet)
     table_of_swaps = _read(sources, SWAPS, settings, findings)
     table_of_institutions = _read(sources, BESIDE_SWAPS if "swaps" in sources else INSTITUTIONS, settings, findings)
     findings.problems += _missing_tables(sources, table_of_institutions, place)
@@ -134,19 +129,6 @@ def _missing_tables(sources: Sources, institutions: Table | None, place: Path | 
             yield Problem(f"the table {table} is missing", mend if place else f"Pass {table}=.", str(place or ""))
 
 
-def settings_at(place: Path | None, overrides: SystemSettings, findings: Findings) -> SystemSettings:
-    settings = SystemSettings()
-    if place is not None and (file := settings_file(place)) is not None:
-        with findings.carrying_on():
-            settings = read_settings(file, SystemSettings, findings)
-    return _overlaid(settings, overrides)
-
-
-def _overlaid(settings: SystemSettings, overrides: SystemSettings) -> SystemSettings:
-    given = {key: getattr(overrides, key) for key in overrides.model_fields_set}
-    return settings.model_copy(update=given | {"map": FrozenDict({**settings.map, **overrides.map})})
-
-
 def _sheets(sources: Sources, table: str, findings: Findings) -> Iterator[tuple[Sheet, str | None]]:
     for source in sources.get(table, []):
         sheets = []
@@ -157,9 +139,16 @@ def _sheets(sources: Sources, table: str, findings: Findings) -> Iterator[tuple[
 
 
 def _read(sources: Sources, schema: Schema, settings: SystemSettings, findings: Findings) -> Table | None:
+    """An optional table with no rows is taken out of `sources`, as if it were not there."""
+    is_optional = schema in (SWAPS, HISTORY) and "institutions" in sources
+    schema = replace(schema, may_be_empty=True) if is_optional else schema
     for sheet, _ in _sheets(sources, schema.name, findings):
         with findings.carrying_on():
-            return in_system_currency(read_table(sheet, [schema], settings.spelling, findings), settings)
+            table = read_table(sheet, [schema], settings.spelling, findings)
+            if table.rows.height or not is_optional:
+                return in_system_currency(table, settings)
+            table.note("it has no rows, so the system has none.")
+            del sources[schema.name]
     return None
 
 

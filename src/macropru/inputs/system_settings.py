@@ -1,6 +1,7 @@
 """What `system.toml` may say."""
 
 import datetime as dt
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
@@ -13,6 +14,7 @@ from macropru.core.settings import one_of, positive_number
 from macropru.core.wording import quoted, suggest
 from macropru.inputs.class_rules import DERIVED_RULES
 from macropru.inputs.reader.cells import Spelling
+from macropru.inputs.reader.numbers import currency_of
 from macropru.inputs.spelling_settings import SpellingSettings, one_date
 
 CONVERTED = "converted"
@@ -20,6 +22,13 @@ CONVERTED = "converted"
 
 def _unit(written: object) -> str:
     return one_of(UNITS)(str(written).strip().lower().removesuffix("s"))
+
+
+def _currency(written: object) -> str:
+    code = currency_of(str(written).strip().upper())
+    if code and not re.fullmatch("[A-Z]{3}", code):
+        raise ValueError(f"{quoted(str(written))} is not a currency's code. Write it like EUR or USD")
+    return code
 
 
 def _class_rules(written: object) -> Mapping[str, str]:
@@ -43,7 +52,7 @@ def _fx(written: object) -> Mapping[str, float] | str:
 class SystemSettings(SpellingSettings):
     name: str = ""
     as_of: Annotated[dt.date | None, PlainValidator(one_date)] = None
-    currency: Annotated[str, PlainValidator(lambda written: str(written).strip().upper())] = ""
+    currency: Annotated[str, PlainValidator(_currency)] = ""
     unit: Annotated[str, PlainValidator(_unit)] = "one"
     class_rules: Annotated[Mapping[str, str], PlainValidator(_class_rules)] = FrozenDict()
     fx: Annotated[Mapping[str, float] | str, PlainValidator(_fx)] = FrozenDict()

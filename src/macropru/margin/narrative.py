@@ -47,8 +47,11 @@ def headline(tables: dict[str, pl.DataFrame], market: Market) -> dict[str, Any]:
 
 def finding(figures: dict[str, Any], tables: dict[str, pl.DataFrame], market: Market, money: Money, years: int) -> str:
     posted = f"{money.short(figures['posted_margin'])} of" if figures["posted_margin"] else "no"
+    partly = figures["margined_notional"] < 0.995 * figures["notional"]
+    margined = f", of which {money.short(figures['margined_notional'])} is margined," * partly
     text = (
-        f"Swaps of {money.short(figures['notional'])} take {money.short(figures['initial_margin'])} of initial margin "
+        f"Swaps of {money.short(figures['notional'])}{margined} take {money.short(figures['initial_margin'])} of "
+        f"initial margin "
         f"and {posted} variation margin today"
     )
     if "needs" in tables:

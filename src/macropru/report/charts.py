@@ -17,7 +17,7 @@ from macropru.report.page import Format
 # From Okabe and Ito's palette, which the colour-blind can tell apart.
 BLUE, ORANGE, GREEN, PURPLE, GREY = "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#8A949E"
 INK, _GRID = "#1F2933", "#E4E7EB"
-_LONGEST_LABEL, _LEADERS = 32, 12
+_LONGEST_LABEL, LEADERS = 32, 12
 
 
 @dataclass(frozen=True)
@@ -92,10 +92,18 @@ def _hover(names: Sequence[str], series: Series, axis: Axis) -> dict[str, Any]:
     return {"name": series.name, "hovertext": text, "hoverinfo": "text"}
 
 
+def largest(table: pd.DataFrame, size: "pd.Series[float]", most: int = LEADERS) -> pd.DataFrame:
+    return table.loc[size.sort_values(ascending=False, kind="stable").index[:most]]
+
+
+def top_of(shown: pd.DataFrame, table: pd.DataFrame) -> str:
+    return f" (top {len(shown)} of {len(table):,})" if len(shown) < len(table) else ""
+
+
 def leaders(table: pd.DataFrame, size: "pd.Series[float]") -> tuple[pd.DataFrame, str]:
     """The largest rows, and the end of a title that says so."""
-    shown = table.loc[size.sort_values(ascending=False, kind="stable").index[:_LEADERS]]
-    return shown, f" (top {len(shown)} of {len(table):,})" if len(shown) < len(table) else ""
+    shown = largest(table, size)
+    return shown, top_of(shown, table)
 
 
 def ranked_bars(

@@ -1,8 +1,9 @@
 """The demo's one page over all its analyses."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from macropru.core.wording import WARNING, count
 from macropru.report.page import Link, Page, Section
 
 
@@ -20,7 +21,9 @@ _CHAPTERS = (
         "Who must sell, and why?",
         "A shock gives insurers four reasons to sell: limits on risk, margin calls on swaps, policyholders who leave, "
         "and capital rules. They all sell into the same markets, so each one's sales lower what the others hold. "
-        "A channel can lower that loss, and a policy raise it, by turning sales toward other classes.",
+        "A channel can lower that loss, and a policy raise it, by turning sales toward other classes. The policies "
+        "are a gate on surrenders, a buyer of last resort, "
+        "bonds accepted as margin, no marking to market, and a lower target for capital.",
         ("loss_by_channel", "policies", "cash_needs", "who_hurts_whom"),
     ),
     _Chapter(
@@ -40,7 +43,9 @@ _CHAPTERS = (
         "guarantees",
         "What do annuity guarantees add?",
         "Guarantees cost capital when stocks fall, and insurers restore it by selling illiquid bonds. This looks at "
-        "that channel on firms like the US writers of guarantees in 2019.",
+        "that channel on firms like the US writers of guarantees in 2019. The chart sets them beside the same bonds "
+        "with no guarantees. "
+        "The paper also lets the bonds change, which gives the very different second figure.",
         ("cost_by_scenario", "added_exposure"),
     ),
     _Chapter(
@@ -64,7 +69,7 @@ def front_page(pages: Mapping[str, Page]) -> Page:
         sample=lead.sample,
         caveat=lead.caveat,
         facts=lead.facts,
-        assumptions=lead.assumptions,
+        assumptions=tuple(replace(own, label=f"{own.label} (stress test)") for own in lead.assumptions),
         links=tuple(Link(page.title, f"{folder}/report.html") for folder, page in pages.items()),
         sections=(
             *(_section(number, own, pages[own.folder], lead) for number, own in enumerate(_CHAPTERS, 1)),
@@ -80,10 +85,14 @@ def front_page(pages: Mapping[str, Page]) -> Page:
 
 def _section(number: int, chapter: _Chapter, page: Page, lead: Page) -> Section:
     charts = {chart.name: chart for section in page.sections for chart in section.charts}
+    warnings = sum(note.startswith(WARNING) for note in page.notes)
     return Section(
         f"{number}. {chapter.question}",
         chapter.text,
         tuple(charts[name] for name in chapter.charts),
         "" if page is lead else page.finding,
+        ""
+        if page is lead
+        else page.caveat + f" Read the {count(warnings, 'warning')} in the full report." * bool(warnings),
         Link(f"Open the full report: {page.title}", f"{chapter.folder}/report.html"),
     )

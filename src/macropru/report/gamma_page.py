@@ -95,24 +95,28 @@ def _sections(result: Result) -> Iterator[Section]:
     if summary["method"] == "realized":
         yield Section(
             "When",
-            f"Gamma averaged over the trailing {settings['window']} trading days (Figure 3). The wide band is "
+            f"Gamma averaged over the trailing {settings['window']} trading days (the paper's Figure 3). The wide "
+            f"band is "
             "the paper's: the mean of its daily bounds, which describes a single day and is far too wide for the "
             f"mean. The narrow one is the interval of the mean itself.{_on_windows(result)}",
             each(charts.smoothed),
         )
         yield Section(
             "Day by day",
-            "Each day's estimate from that day's returns alone (Figure 2). With no exposure at all, about "
+            "Each day's estimate from that day's returns alone (the paper's Figure 2). With no exposure at all, about "
             f"{percent(1 - settings['level'])} of days would still be significant.",
             each(charts.daily),
         )
     yield Section(
         "Estimates from daily returns",
         "Rolling OLS, shaded with its interval, lags by design and leans toward volatile days. The DCC ratio is the "
-        "paper's, which leaves the market in; the DCC partial holds it still, as the other gammas do (Figure 6).",
+        "paper's, which leaves the market in; the DCC partial holds it still, as the other gammas do (the paper's "
+        "Figure 6).",
         each(charts.three_gammas),
     )
-    yield Section("Prices", "Daily closes over the period, beside the market's (Figure 1).", whole(charts.indexes))
+    yield Section(
+        "Prices", "Daily closes over the period, beside the market's (the paper's Figure 1).", whole(charts.indexes)
+    )
     if left_out := [summary["left_out"][part] for part in ("daily", "drivers", "fomc") if part in summary["left_out"]]:
         yield Section("What the data cannot support", " ".join(left_out), ())
 

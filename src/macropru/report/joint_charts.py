@@ -68,8 +68,8 @@ def economic_equity(result: Result) -> Figure | str:
     shown, top = leaders(known, pressure if pressure.any() else known["equity"])
     change, axis = shown["economic_equity_change"] / shown["equity"], percent_axis("% of own equity")
     series = Series("Economic", change, [GREEN if own > 0 else ORANGE for own in change])
-    whose = " of those that need cash most" * bool(top and pressure.any())
-    return ranked_bars(f"Change in economic equity{whose}{top}", list(shown["institution"]), [series], axis)
+    whose = f" of the {len(shown)} that need cash most" if top and pressure.any() else top
+    return ranked_bars(f"Change in economic equity{whose}", list(shown["institution"]), [series], axis)
 
 
 def cross_check(result: Result) -> Figure:

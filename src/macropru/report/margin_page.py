@@ -38,11 +38,12 @@ _POLICIES = {
     "run-off": "nothing is replaced",
 }
 _FAN_TEXTS = {
-    "initial_margin": "Initial margin is set anew on each path's curve, and may be posted in securities (Figure 3).",
+    "initial_margin": "Initial margin is set anew on each path's curve, and may be posted in securities (the "
+    "paper's Figure 3).",
     "variation_margin": "Variation margin is what the margined swaps have lost, and must be posted in cash. Below "
-    "zero, cash comes in (Figure 4).",
+    "zero, cash comes in (the paper's Figure 4).",
     "cost": "Cash posted earns the funds rate, and not the highest yield. The cost is that gap on the variation "
-    "margin (Figure 5).",
+    "margin (the paper's Figure 5).",
 }
 
 

@@ -41,6 +41,7 @@ class Section:
     text: str
     charts: tuple[Chart, ...]
     finding: str = ""
+    caveat: str = ""
     link: Link | None = None
 
 

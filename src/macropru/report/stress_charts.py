@@ -11,31 +11,25 @@ from macropru.report.charts import (
     BLUE,
     GREEN,
     GREY,
+    LEADERS,
     ORANGE,
     Axis,
     Series,
     amount_axis,
     columns,
     heatmap,
+    largest,
     lines,
     mark,
     percent_axis,
     ranked_bars,
+    top_of,
 )
 
-LEADERS = 12
 _ROUNDS_SHOWN = 8
 _VISIBLE = 1e-5  # of the largest round; smaller ones share the last bar
 _NO_SALES = "Nobody sells in this scenario."
 _NO_SPILLOVER = "There is no spillover in this scenario."
-
-
-def _leaders(table: pd.DataFrame, size: "pd.Series[float]", most: int = LEADERS) -> pd.DataFrame:
-    return table.loc[size.sort_values(ascending=False, kind="stable").index[:most]]
-
-
-def _top(shown: pd.DataFrame, table: pd.DataFrame) -> str:
-    return f" (top {len(shown)} of {len(table):,})" if len(shown) < len(table) else ""
 
 
 def _loss_bars(title: str, names: list[str], rows: pd.DataFrame, result: Result) -> Figure:
@@ -47,26 +41,26 @@ def loss_split(result: Result) -> Figure:
     table = result.institutions
     losses = table[["direct_loss", "spillover_loss"]]
     sectors = losses.groupby(table["sector"].fillna("no sector given")).sum()
-    shown = _leaders(sectors, sectors.sum(axis=1)) if len(sectors) > 1 else sectors[:0]
+    shown = largest(sectors, sectors.sum(axis=1)) if len(sectors) > 1 else sectors[:0]
     rows = pd.concat([losses.sum().to_frame().T, shown])
     return _loss_bars("Direct and spillover loss, by sector", ["Whole system", *shown.index], rows, result)
 
 
 def loss_by_class(result: Result) -> Figure:
     table = result.markets
-    shown = _leaders(table, (table["direct_loss"] + table["spillover_loss"]).abs(), 8)
-    return _loss_bars(f"Direct and spillover loss, by class{_top(shown, table)}", list(shown["class"]), shown, result)
+    shown = largest(table, (table["direct_loss"] + table["spillover_loss"]).abs(), 8)
+    return _loss_bars(f"Direct and spillover loss, by class{top_of(shown, table)}", list(shown["class"]), shown, result)
 
 
 def vulnerable(result: Result) -> Figure:
     table = result.institutions
     total = table["direct_vulnerability"] + table["indirect_vulnerability"]
-    shown = _leaders(table, total)
+    shown = largest(table, total)
     stack = [
         Series("Direct", shown["direct_vulnerability"], BLUE),
         Series("Spillover", shown["indirect_vulnerability"], ORANGE),
     ]
-    title = f"Most vulnerable: loss over own equity{_top(shown, table)}"
+    title = f"Most vulnerable: loss over own equity{top_of(shown, table)}"
     return ranked_bars(title, list(shown["institution"]), stack, percent_axis("% of own equity"))
 
 
@@ -74,17 +68,17 @@ def systemic(result: Result) -> Figure | str:
     table = result.institutions
     if not table["contribution"].any():
         return _NO_SPILLOVER
-    shown = _leaders(table, table["contribution"])
+    shown = largest(table, table["contribution"])
     series = Series("Spillover caused", shown["contribution"], ORANGE)
-    title = f"Most systemic: spillover caused by own sales{_top(shown, table)}"
+    title = f"Most systemic: spillover caused by own sales{top_of(shown, table)}"
     return ranked_bars(title, list(shown["institution"]), [series], percent_axis("% of the system's equity"))
 
 
 def _classes_sold(result: Result) -> tuple[pd.DataFrame, str]:
     table = result.markets
     sold = table["sales"].abs()
-    shown = _leaders(table, sold, min(max(int((sold > 0).sum()), 6), LEADERS))
-    return shown, _top(shown, table)
+    shown = largest(table, sold, min(max(int((sold > 0).sum()), 6), LEADERS))
+    return shown, top_of(shown, table)
 
 
 def sales(result: Result) -> Figure | str:
@@ -108,11 +102,11 @@ def price_falls(result: Result) -> Figure | str:
 
 def systemic_assets(result: Result) -> Figure | str:
     table = result.assets
-    shown = _leaders(table[table["contribution"] != 0], table["contribution"][table["contribution"] != 0].abs(), 10)
+    shown = largest(table[table["contribution"] != 0], table["contribution"][table["contribution"] != 0].abs(), 10)
     if shown.empty:
         return _NO_SPILLOVER
     series = Series("Spillover through it", shown["spillover_loss"], ORANGE)
-    title = f"Systemic assets: spillover through each{_top(shown, table)}"
+    title = f"Systemic assets: spillover through each{top_of(shown, table)}"
     names = [f"{asset} {name}" for asset, name in zip(shown["asset"], shown["name"].fillna(""), strict=True)]
     return ranked_bars(title, names, [series], amount_axis(result.money, shown["spillover_loss"]))
 
@@ -147,10 +141,10 @@ def who_hurts_whom(result: Result) -> Figure | str:
     table = result.institutions
     if not table["contribution"].any():
         return _NO_SPILLOVER
-    losers, sellers = (_leaders(table, table["spillover_loss"].abs()), _leaders(table, table["contribution"].abs()))
+    losers, sellers = (largest(table, table["spillover_loss"].abs()), largest(table, table["contribution"].abs()))
     grid = _grid(result.spillovers, "seller", "spillover_loss", losers["institution"], sellers["institution"])
     return heatmap(
-        f"Who hurts whom{_top(losers, table)}",
+        f"Who hurts whom{top_of(losers, table)}",
         list(losers["institution"]),
         list(sellers["institution"]),
         grid,
@@ -163,7 +157,7 @@ def overlap(result: Result) -> Figure | str:
     table = result.institutions
     if len(table) < 2:
         return "Overlap needs two institutions."
-    shown = _leaders(table, table["holdings"])
+    shown = largest(table, table["holdings"])
     grid = _grid(result.overlap, "other", "overlap", shown["institution"], shown["institution"])
     names, axis = list(shown["institution"]), Axis("Cosine similarity", 1, "{:.2f}".format)
     title = "Portfolio overlap" + (f" (largest {len(shown)} of {len(table):,})" if len(shown) < len(table) else "")

@@ -38,7 +38,7 @@ def sweep_page(result: Result) -> Page:
             section(
                 result,
                 "The worst scenarios",
-                f"The worst has {summary['worst_scenario_shocks']}.",
+                f"The worst has {summary['worst_shock']}.",
                 worst_scenarios,
                 amplification,
             ),

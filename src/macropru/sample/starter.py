@@ -40,9 +40,9 @@ Jorgarro Life,receive,6000,2034-09-15,3.7%,2024-09-15
 """,
     "markets": """\
 class,price_impact,duration,illiquid,haircut
-government,,,,
-corporate,,,,
-private,,,,
+government,,6,false,4.5%
+corporate,,6,false,20%
+private,,6,true,
 """,
 }
 SCENARIOS = """\

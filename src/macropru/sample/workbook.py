@@ -9,8 +9,9 @@ from typing import Any
 
 import xlsxwriter
 
+from macropru.core.system import TABLES
 from macropru.inputs.guide import Entry, guide_to
-from macropru.inputs.sources import STARTER_WORKBOOK, TABLES
+from macropru.inputs.sources import STARTER_WORKBOOK
 
 _READ_ME = (
     "Replace the made-up rows with your own, save, and run:",

@@ -26,8 +26,12 @@ def _sell(book: Floats, needs: Floats, totals: Floats, order: Ids, tier_ends: Id
         for_capital = min(max(needs[ILLIQUID_SALES, i] - totals[ILLIQUID_SALES, i], 0.0), first[i])
         first[i] = for_capital / first[i] if for_capital > 0 else 0.0
         lacking[i] = max(needs[SALES, i] - totals[SALES, i], needs[CASH, i] - totals[CASH, i]) - for_capital
-    start = 0
+    start, any_for_capital = 0, first.any()
     for end in tier_ends:
+        if not any_for_capital and lacking.max() <= 0:  # as a rule, the first tiers meet every need
+            for k in order[start:]:
+                book[SOLD, k] = 0.0
+            return
         tier[:] = 0.0
         for k in order[start:end]:
             for i in range(firms):
@@ -81,6 +85,8 @@ def play_round(
         )
         fall = min(impact[k] * market[VOLUME, k], max(floor - drop, 0.0) / (1 - drop) if drop < 1 else 0.0)
         market[FALL, k], market[DROP, k] = fall, drop + (1 - drop) * fall
+        if market[VOLUME, k] == 0:
+            continue
         for i in range(firms):
             loss[i] += (free[i] + locked[i]) * fall
             sales[i] += sold[i]

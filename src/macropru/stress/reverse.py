@@ -30,7 +30,10 @@ def reverse_table(run: FireSale, shocks: Shocks) -> pl.DataFrame:
     # Each gives how far every institution is beyond the event, over its equity.
     events: dict[str, tuple[str, Callable[[FireSale], Floats]]] = {
         "cash": ("an institution runs out of cash", lambda own: cash_flows(own)["cash_shortfall"] / own.equity),
-        "equity": ("an institution exhausts its equity", lambda own: _economic_loss(own) / own.equity - 1),
+        "equity": (
+            "an institution exhausts its economic equity, where that is known",
+            lambda own: _economic_loss(own) / own.equity - 1,
+        ),
         "equity-on-assets": (
             "an institution's loss on assets alone passes its equity",
             lambda own: own.loss / own.equity - 1,

@@ -75,7 +75,7 @@ def stress_sweep(
     figures = {
         "scenario_count": rows.height,
         "worst_scenario": names[worst],
-        "worst_scenario_shocks": used[worst].describe(),
+        "worst_shock": used[worst].describe(),
         **{f"worst_{key}": rows[key][worst] for key in ("direct_loss", "sales", "spillover_loss", "total_loss")},
         "median_total_loss": rows["total_loss"].median(),
         "scenarios_with_exhausted": int((rows["institutions_exhausted"] > 0).sum()),
@@ -91,7 +91,7 @@ def stress_sweep(
         finding=sweep_narrative.finding(prepared, figures),
         figures=figures,
         tables={
-            "scenarios": lambda: rows.with_columns(shocks=pl.Series([own.describe() for own in used])),
+            "scenarios": lambda: rows.with_columns(shock=pl.Series([own.describe() for own in used])),
             "institutions": institutions.clone,
         },
         notes=[*notes, *sweep_narrative.notes(prepared, shock, rows)],

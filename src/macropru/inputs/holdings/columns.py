@@ -5,15 +5,17 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from macropru.core.quantities import INTEREST_RATE, Fraction
 from macropru.inputs.institutions import INSTITUTION_SYNONYMS
 from macropru.inputs.reader.cells import Context, Fault, Parsed
-from macropru.inputs.reader.kinds import Number, Portion, Text
+from macropru.inputs.reader.kinds import Number, Portion, Ratio, Text
 from macropru.inputs.reader.schema import Column, Schema
 from macropru.inputs.reader.table import Table
 
 VALUE = Number(lowest=0, mend="Short positions are not modelled: net it against a long one, or delete the row.")
 DURATION = Number(lowest=-200, highest=200, mend="Give the modified duration in years.")
 CONVEXITY = Number(lowest=-1e5, highest=1e5, mend="Give it in years squared.")
+FILED_RATE = Ratio(Fraction(INTEREST_RATE.example, INTEREST_RATE.largest_bare, -100, 100), usual_unit="%")
 
 INSTITUTION = Column("institution", Text(verbatim=True), synonyms=INSTITUTION_SYNONYMS[:3])
 # Text, since a table of one period may call it anything.

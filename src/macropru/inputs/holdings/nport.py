@@ -5,14 +5,13 @@ from xml.parsers import expat
 import polars as pl
 
 from macropru.core.errors import refuse
-from macropru.core.quantities import INTEREST_RATE, Fraction
 from macropru.core.wording import short_amount
 from macropru.inputs.class_rules import NO_CLASS, first_rule
 from macropru.inputs.holdings import issuer_words as words
-from macropru.inputs.holdings.columns import INSTITUTION, Layout
+from macropru.inputs.holdings.columns import FILED_RATE, INSTITUTION, Layout
 from macropru.inputs.holdings.cusips import mended_cusips
 from macropru.inputs.reader import limits
-from macropru.inputs.reader.kinds import Number, Ratio, Term, Text
+from macropru.inputs.reader.kinds import Number, Term, Text
 from macropru.inputs.reader.schema import Column, Schema
 from macropru.inputs.reader.sheet import Sheet
 from macropru.inputs.reader.table import Table
@@ -34,7 +33,6 @@ _FIELDS = (
 _FIELDS_OF_DEBT = ("maturityDt", "couponKind", "annualizedRt")
 _HEADER = (*_FIELDS, *_FIELDS_OF_DEBT, "derivativeInfo", "loanVal")
 _OF_THE_FUND = ("seriesName", "regName", "repPdDate", "netAssets", "cshNotRptdInCorD")
-_FILED_RATE = Ratio(Fraction(INTEREST_RATE.example, INTEREST_RATE.largest_bare, -100, 100), usual_unit="%")
 
 _SCHEMA = Schema(
     "N-PORT",
@@ -49,7 +47,7 @@ _SCHEMA = Schema(
         Column("balance", Number()),
         Column("loanVal", Number()),
         Column("maturity", Term(), synonyms=("maturityDt",)),
-        Column("coupon", _FILED_RATE, synonyms=("annualizedRt",)),
+        Column("coupon", FILED_RATE, synonyms=("annualizedRt",)),
     ),
     telltales=("valUSD", "assetCat", "issuerCat", "payoffProfile"),
     may_be_empty=True,

@@ -2,13 +2,13 @@
 
 import polars as pl
 
-from macropru.core.quantities import INTEREST_RATE, Fraction
 from macropru.core.wording import count, short_amount
 from macropru.inputs.class_rules import first_rule
 from macropru.inputs.holdings import issuer_words as words
 from macropru.inputs.holdings.columns import (
     BELOW_INVESTMENT_GRADE,
     DURATION,
+    FILED_RATE,
     INSTITUTION,
     OVERRIDES,
     VALUE,
@@ -17,12 +17,11 @@ from macropru.inputs.holdings.columns import (
 )
 from macropru.inputs.holdings.cusips import mended_cusips
 from macropru.inputs.reader.cells import Fault
-from macropru.inputs.reader.kinds import Number, Ratio, Term, Text
+from macropru.inputs.reader.kinds import Number, Term, Text
 from macropru.inputs.reader.schema import Column, Schema
 from macropru.inputs.reader.table import Table
 
 # Impaired bonds and residuals are filed with rates that no bond pays. They are read, and then not used.
-_FILED_RATE = Ratio(Fraction(INTEREST_RATE.example, INTEREST_RATE.largest_bare, -100, 100), usual_unit="%")
 
 _SCHEMA = Schema(
     "Schedule D",
@@ -32,8 +31,8 @@ _SCHEMA = Schema(
         Column("fair_value", VALUE, needed=True, blank_ok=True),
         Column("bacv", Number(), synonyms=("book/adjusted carrying value", "book value")),
         Column("par_value", Number()),
-        Column("stated_rate", _FILED_RATE, needed=True, blank_ok=True),
-        Column("effective_rate", _FILED_RATE),
+        Column("stated_rate", FILED_RATE, needed=True, blank_ok=True),
+        Column("effective_rate", FILED_RATE),
         Column("maturity", Term(usual_order="month-first"), needed=True, blank_ok=True),
         Column("naic", Designation(), needed=True, blank_ok=True, synonyms=("naic designation",)),
         Column("section", Text()),

@@ -28,6 +28,7 @@ from macropru.inputs.prices.shapes import frames_by_ticker
 from macropru.inputs.prices.survey import survey
 from macropru.inputs.reader.findings import Findings
 from macropru.inputs.reader.sources import TableSource, open_frame, open_table
+from macropru.inputs.sources import is_of_a_system
 from macropru.inputs.table_files import table_files
 
 _NOT_PRICES = re.compile(r"(?i)^(caps\b|market[ _-]?cap|groups\b|readme|licen[cs]e)")
@@ -144,7 +145,7 @@ def _pieces(
     for file in table_files([path for _, path in paths], findings):
         if file.path.resolve() in beside:
             continue
-        if file.found and _NOT_PRICES.search(file.path.name):
+        if file.found and (_NOT_PRICES.search(file.path.name) or is_of_a_system(file.path)):
             findings.notes.append(f"{file.name} was not read as prices, going by its name.")
             continue
         named = [symbol for symbol, path in paths if symbol and path in (file.path, *file.path.parents)]

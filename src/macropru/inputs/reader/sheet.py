@@ -17,6 +17,7 @@ class Sheet:
     `about` is what a filing says of itself: its holder, date, equity or cash.
     `stored` has the text of the fractions that the source stored as numbers, which no decimal mark can change.
     `widths` is the number of cells in each row of a CSV file, if they differ.
+    `per_cent` has, by column, the places of the cells that a workbook shows in per cent and that hold their fraction.
     """
 
     name: str
@@ -26,6 +27,13 @@ class Sheet:
     about: Mapping[str, str] = field(default_factory=dict)
     stored: pl.Series | None = None
     widths: pl.Series | None = None
+    per_cent: Mapping[int, Sequence[int]] = field(default_factory=dict)
+
+
+def as_shown(text: pl.Series, in_per_cent: pl.Series) -> pl.Series:
+    """A workbook stores 40% as 0.4."""
+    number = text.cast(pl.Float64, strict=False)
+    return text.zip_with(~(in_per_cent & number.is_not_null()), (number * 100).round_sig_figs(15).cast(pl.String) + "%")
 
 
 def with_stored_numbers(columns: Sequence[tuple[pl.Series, pl.Series]]) -> tuple[list[pl.Series], pl.Series]:

@@ -12,11 +12,11 @@ from macropru.inputs.reader.cells import UNSAVED, Context, Fault, Sign, Spelling
 from macropru.inputs.reader.doubts import doubts
 from macropru.inputs.reader.findings import FileRead, Findings
 from macropru.inputs.reader.header import OTHER, Header, find_header, passed_over
-from macropru.inputs.reader.kinds import Ratio
+from macropru.inputs.reader.kinds import Number, Portion, Ratio
 from macropru.inputs.reader.limits import within_memory
 from macropru.inputs.reader.numbers import currency_of, table_decimal_mark
 from macropru.inputs.reader.schema import Column, Schema, header_currency, header_unit
-from macropru.inputs.reader.sheet import Sheet
+from macropru.inputs.reader.sheet import Sheet, as_shown
 from macropru.inputs.reader.totals import unlabelled_total, without_totals
 
 
@@ -90,6 +90,7 @@ def _read_table(sheet: Sheet, schemas: Sequence[Schema], spelling: Spelling, fin
     if cells.is_empty() and not schema.may_be_empty:
         raise refuse("the table is empty: it has a header and no rows", "Add at least one row.", sheet.name)
 
+    cells = _with_per_cent_signs(cells, sheet, header)
     labels = {name: header.labels[place] for name, place in places.items()}
     read = [_as_read(column, labels[column.name]) for column in schema.columns if column.name in labels]
     unread = [label for place, label in enumerate(header.labels) if label and place not in places.values()]
@@ -103,6 +104,15 @@ def _read_table(sheet: Sheet, schemas: Sequence[Schema], spelling: Spelling, fin
     for text in (*doubts(cells, sheet, header, spelling), *unlabelled_total(table.rows, sheet, header)):
         table.note(text, warn=True)
     return table
+
+
+def _with_per_cent_signs(cells: pl.DataFrame, sheet: Sheet, header: Header) -> pl.DataFrame:
+    """In a column where 40% and 0.4 mean different things, a cell's format tells which it is."""
+    for column in header.schema.columns:
+        differ = isinstance(column.kind, Portion) or (isinstance(column.kind, Number) and column.kind.units)
+        if differ and (place := header.places.get(column.name, -1)) in sheet.per_cent:
+            cells = cells.with_columns(as_shown(cells[str(place)], (cells[ROW] - 1).is_in(sheet.per_cent[place])))
+    return cells
 
 
 def _as_read(column: Column, label: str) -> str:

@@ -7,7 +7,7 @@ from macropru.core.errors import InputError, refuse
 from macropru.inputs.reader.cells import UNSAVED
 from macropru.inputs.reader.limits import within_memory
 from macropru.inputs.reader.schema import header_unit
-from macropru.inputs.reader.sheet import Sheet, with_stored_numbers
+from macropru.inputs.reader.sheet import Sheet, as_shown, with_stored_numbers
 from macropru.inputs.reader.workbook_xml import SheetXml, check_grids
 
 _UNREADABLE = (fastexcel.FastExcelError, pl.exceptions.PolarsError)
@@ -49,17 +49,19 @@ class Workbook:
             texts[place][row] = "#N/A" if "(NA)" in error.detail else "#ERROR!"
 
         xml = SheetXml(self._content, self.name, title)
-        with_unit = [_has_a_unit(text) for text in texts]
-        unsaved, per_cent = xml.unsaved_formulas(), xml.shown_in_per_cent() if any(with_unit) else {}
+        unsaved, per_cent, fractions = xml.unsaved_formulas(), xml.shown_in_per_cent(), {}
         row_number = pl.int_range(numbers.height, eager=True)
         for own, place in enumerate(places):
-            if with_unit[own] and place in per_cent:  # or the header's unit would divide it by 100 again
-                shown = (numbers.to_series(own) * 100).round_sig_figs(15).cast(pl.String) + "%"
-                texts[own] = texts[own].zip_with(~(row_number.is_in(per_cent[place]) & are_numbers[own]), shown)
+            if place in per_cent:
+                shown = row_number.is_in(per_cent[place]) & are_numbers[own]
+                if _has_a_unit(texts[own]):  # or the header's unit would divide it by 100 again
+                    texts[own] = as_shown(texts[own], shown)
+                else:
+                    fractions[own] = shown.arg_true().to_list()
             if place in unsaved:
                 texts[own] = texts[own].set(row_number.is_in(unsaved[place]), UNSAVED)
         columns, stored = with_stored_numbers(list(zip(texts, are_numbers, strict=True)))
-        return Sheet(f"{self.name}[{title}]", pl.DataFrame(columns), stored=stored)
+        return Sheet(f"{self.name}[{title}]", pl.DataFrame(columns), stored=stored, per_cent=fractions)
 
     def _unreadable(self) -> InputError:
         return refuse("cannot be opened as a workbook", "Remove any password, and save it again as .xlsx.", self.name)

@@ -2,24 +2,21 @@ const PRINTED_CHART_WIDTH = 660;
 const figures = JSON.parse(document.getElementById("figures").textContent);
 const chartOf = (name) => document.getElementById(`chart-${name}`);
 
-for (const [name, figure] of Object.entries(figures)) {
-  Plotly.newPlot(chartOf(name), figure.data, figure.layout, {
-    responsive: true,
-    displaylogo: false,
-    modeBarButtons: [["toImage"]],
-    toImageButtonOptions: { filename: name, scale: 2 },
-  });
-}
-
-// A chart is drawn at a fixed size, so it must be drawn again for the paper's width.
-function resizeCharts(width) {
-  for (const name of Object.keys(figures)) {
-    const chart = chartOf(name);
-    Plotly.relayout(chart, { width, height: chart.clientHeight, autosize: width === null });
+function drawCharts(width) {
+  for (const [name, figure] of Object.entries(structuredClone(figures))) {
+    Plotly.newPlot(chartOf(name), figure.data, { ...figure.layout, width }, {
+      responsive: true,
+      displaylogo: false,
+      modeBarButtons: [["toImage"]],
+      toImageButtonOptions: { filename: name, scale: 2 },
+    });
   }
 }
-addEventListener("beforeprint", () => resizeCharts(PRINTED_CHART_WIDTH));
-addEventListener("afterprint", () => resizeCharts(null));
+drawCharts();
+
+// A chart is drawn at a fixed size, so it must be drawn again for the paper's width.
+addEventListener("beforeprint", () => drawCharts(PRINTED_CHART_WIDTH));
+addEventListener("afterprint", () => drawCharts());
 
 function markPrintedRows(body) {
   [...body.rows].filter((row) => !row.hidden).forEach((row, place) => {
