@@ -108,6 +108,7 @@ def test_no_scenario_is_taken_for_a_total_or_a_footnote(tmp_path):
     text = "scenario,rates,,equities\nRates,0.01,5,\nStocks,,,-0.2\nTotal,0.01,,-0.2\n"
     assert [*table(tmp_path, text)] == ["Rates", "Stocks", "Total"]
     found = table(tmp_path, text + "\nBaseline,,,\nSource: the board,,,\n")
+    assert noted(found, "named like a total")
     assert [*found][-1] == "Baseline" and noted(found, "left out row 7") and noted(found, 'ignored "column 3"')
     assert table(tmp_path, "rates,equities\n1%,-10%\n,\n3%,\n,(30%)\n")["3"] == mp.Scenario(equities=-0.3)
     assert table(tmp_path, "rates .25,rates 2\n1%,0\n")["1"].rates == {0.25: 0.01, 2: 0}

@@ -87,6 +87,8 @@ def _without_footnotes(table: Table) -> Table:
     is_note = (no_shock & pl.col(_NAME.name).str.contains(_FOOTNOTE)).fill_null(False)
     if len(notes := table.rows.filter(is_note)["row"]):
         table.note(f"left out row {row_ranges(notes, 10)}, which has no shock and looks like a note.", warn=True)
+    if table.rows[_NAME.name].str.contains(r"(?i)^(?:grand )?(?:total|sum)$").any():
+        table.note("a row is named like a total, and was run as a scenario. If it is none, delete it.", warn=True)
     if (rows := table.rows.filter(~is_note)).is_empty():
         raise refuse("has no scenario", "Add at least one row.", table.name)
     return replace(table, rows=rows)
