@@ -8,8 +8,10 @@ from support import assert_same_tables, noted, refusal
 
 import macropru as mp
 from macropru.core import tiles
-from macropru.core.series import Shard
-from macropru.inputs.prices import pieces, survey
+from macropru.core.series import Packed, Shard
+from macropru.gamma import intraday
+from macropru.gamma.block_choice import MEASURES
+from macropru.inputs.prices import pieces, series, survey
 
 TABLE = long_table(days=30)
 TABLE.loc[20_003, "price"] *= 1.5  # a bad tick
@@ -33,7 +35,7 @@ def held_whole():
 def small_limits(monkeypatch):
     monkeypatch.setattr(pieces, "LONG_TABLE", 1_000)
     monkeypatch.setattr(pieces, "PRICES_A_PIECE", 8_000)
-    monkeypatch.setattr(survey, "PRICES_HELD", 10_000)
+    monkeypatch.setattr(survey, "BYTES_HELD", 100_000)
     monkeypatch.setattr(tiles, "LEAST_PRICES_A_TILE", 8_000)
 
 
@@ -53,10 +55,19 @@ def written(folder, layout):
     return folder / "p.parquet"
 
 
-@pytest.mark.parametrize("layout", ["by time", "by symbol", "shuffled", "in UTC", "wide", "a CSV file a symbol"])
-def test_prices_left_in_their_files_give_the_same_days(small_limits, held_whole, tmp_path, layout):
+@pytest.mark.parametrize(
+    ("layout", "kind"),
+    [
+        *((own, Shard) for own in ("by time", "by symbol", "shuffled", "in UTC", "wide", "a CSV file a symbol")),
+        *((own, Packed) for own in ("by time", "a CSV file a symbol")),
+    ],
+)
+def test_prices_in_parts_give_the_same_days(small_limits, held_whole, tmp_path, monkeypatch, layout, kind):
+    if kind is Packed:
+        monkeypatch.setattr(survey, "BYTES_HELD", 9 * len(TABLE))
+        monkeypatch.setattr(series, "PRICES_JOINED", 0)
     source = written(tmp_path, layout)
-    assert all(isinstance(part, Shard) for own in mp.read_prices(source).intraday.values() for part in own.parts)
+    assert all(isinstance(part, kind) for own in mp.read_prices(source).intraday.values() for part in own.parts)
     result = gamma(source, workers=2)
     for name in ("daily", "skipped", "firms"):
         found, expected = (
@@ -91,3 +102,17 @@ def test_a_file_that_changes_between_the_two_readings_is_refused(small_limits, t
     prices = mp.read_prices(source := written(tmp_path, "by time"))
     TABLE[:-7].to_parquet(source, index=False, row_group_size=2_000)
     assert "has changed since it was first read" in refusal(mp.realized_gamma, prices, "M", "T")
+
+
+def test_a_vote_on_the_excerpts_counts_only_their_days(monkeypatch):
+    table = long_table(days=500, firms=1)
+
+    def votes():
+        result = mp.realized_gamma(mp.read_prices(table), "M", "T", comparisons=False)
+        return result.blocks[[*MEASURES]].to_numpy().sum(), noted(result, "held on a sample of days")
+
+    every, on_a_sample = votes()
+    assert not on_a_sample
+    monkeypatch.setattr(intraday, "PRICES_READ_AGAIN", 0)
+    some, on_a_sample = votes()
+    assert on_a_sample and every / 8 < some < every / 2

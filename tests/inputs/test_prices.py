@@ -10,6 +10,7 @@ from support import noted, refusal
 import macropru as mp
 from macropru.core.series import Series
 from macropru.core.sessions import DAY, MINUTE
+from macropru.core.time_runs import TimeRuns
 from macropru.inputs.prices.bars import changes_every_fifth_minute, pattern_of
 
 PRICES = minutes(DAYS[2:4])
@@ -168,4 +169,4 @@ def test_minutes_are_told_from_filled_five_minute_bars_at_any_length(days):
     steps = np.random.default_rng(0).normal(0, 1e-4, len(time))
     for moves, filled in ((steps, False), (steps * (time % (5 * MINUTE) == 0), True)):
         series = Series(symbol="A", bar=0, time=time, close=np.exp(moves.cumsum()))
-        assert changes_every_fifth_minute(pattern_of(series)) == filled
+        assert changes_every_fifth_minute(pattern_of(series, TimeRuns.of(time))) == filled

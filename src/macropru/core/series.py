@@ -10,6 +10,7 @@ import numpy as np
 from macropru.core.arrays import Floats, Ids
 from macropru.core.frozen import changed
 from macropru.core.sessions import DAY, MINUTE, SECOND
+from macropru.core.time_runs import TimeRuns
 
 _SAME_PRICE = 0.005  # vendors differ by ticks, and another series by far more
 
@@ -86,6 +87,33 @@ class Series(Description):
         return changed(self, time=self.time + shift) if shift else self
 
 
+@dataclass(frozen=True, eq=False)
+class Packed:
+    """A symbol's prices in one piece, held with their times as runs."""
+
+    ends: Series
+    runs: TimeRuns
+    close: Floats
+    open: Floats | None
+
+    @property
+    def length(self) -> int:
+        return len(self.close)
+
+    def between(self, start: int, end: int) -> "Packed":
+        first, last = self.runs.count_before(start), self.runs.count_before(end)
+        if last - first == self.length:
+            return self
+        opens = None if self.open is None else self.open[first:last]
+        return Packed(self.ends, self.runs.taking(first, last), self.close[first:last], opens)
+
+    def later(self, shift: int) -> "Packed":
+        return changed(self, ends=self.ends.later(shift), runs=changed(self.runs, starts=self.runs.starts + shift))
+
+    def unpacked(self) -> Series:
+        return changed(self.ends, time=self.runs.times(), close=self.close, open=self.open)
+
+
 class Piece(Hashable, Protocol):
     """Part of a file, in blocks that can be read alone."""
 
@@ -115,7 +143,7 @@ class Shard:
 class Stored(Description):
     """A series in `parts`, in the order in which they were read. `spans` has each one's first and last time."""
 
-    parts: Sequence[Series | Shard]
+    parts: Sequence[Series | Packed | Shard]
     spans: Ids
     ends: Series
     length: int
@@ -140,8 +168,9 @@ class Repeats:
         return Repeats(*(mine + its for mine, its in zip(vars(self).values(), vars(other).values(), strict=True)))
 
 
-def joined(described: Description, parts: Sequence[Series]) -> tuple[Series, Repeats]:
+def joined(described: Description, held: Sequence[Series | Packed]) -> tuple[Series, Repeats]:
     """One price to a time. Of rows with one time, the last with a positive price holds."""
+    parts = [own.unpacked() if isinstance(own, Packed) else own for own in held]
     if len(parts) == 1:
         time, close, opens = parts[0].time, parts[0].close, parts[0].open
     else:
@@ -181,7 +210,7 @@ def loaded(every: Mapping[str, Series | Stored], start: int, end: int) -> dict[s
     def whole(series: Series | Stored) -> tuple[Series, Repeats]:
         if isinstance(series, Series):
             return series, Repeats()
-        parts = [part if isinstance(part, Series) else read.pop(part, None) for part in series.parts]
+        parts = [read.pop(part, None) if isinstance(part, Shard) else part for part in series.parts]
         return joined(series, [part for part in parts if part is not None])
 
     return {key: whole(series) for key, series in cut.items()}

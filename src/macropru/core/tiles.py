@@ -10,7 +10,8 @@ import numpy as np
 from macropru.core.series import Repeats, Series, Stored, loaded
 from macropru.core.sessions import DAY, Sessions
 
-PRICES_A_TILE = 6_000_000
+PRICES_A_TILE = 4_000_000
+_PRICES_A_SYMBOL, _MOST_TIMES_THE_USUAL = 24_000, 3
 LEAST_PRICES_A_TILE, _TILES_WANTED = 300_000, 8  # smaller inputs are cut finer, for the cores to share
 _LEAST_DAYS, _GRAINS_A_RANGE, _OTHERS_FOR_EACH_SHARED = 5, 4, 4
 ALWAYS = 2**62
@@ -29,6 +30,11 @@ class Tile:
         return loaded(self.series, self.start - self.margin, self.end + self.margin)
 
 
+def widened(prices: int, symbols: int) -> int:
+    """A chunk costs time for each symbol in it, so one that must hold hundreds of them is made larger."""
+    return min(max(prices, _PRICES_A_SYMBOL * symbols), _MOST_TIMES_THE_USUAL * prices)
+
+
 def tiles_of(
     every: Mapping[str, Series | Stored], sessions: Sessions, shared: Collection[str] = (), margin: int = 0
 ) -> list[Tile]:
@@ -38,10 +44,11 @@ def tiles_of(
     read twice.
     """
     total = sum(series.length for series in every.values())
-    size = min(max(total // _TILES_WANTED, LEAST_PRICES_A_TILE), PRICES_A_TILE)
     grain = float(np.median([series.grain for series in every.values()]))
-    days_of_grain = grain / (sessions.close[-1] - sessions.open[0] + DAY) * len(sessions)
-    days = max(len(sessions) * size / total, _GRAINS_A_RANGE * days_of_grain, _LEAST_DAYS)
+    least_share = _GRAINS_A_RANGE * grain / (sessions.close[-1] - sessions.open[0] + DAY)
+    most = widened(PRICES_A_TILE, len(every))
+    size = min(max(total // _TILES_WANTED, LEAST_PRICES_A_TILE), most if least_share * total < most else PRICES_A_TILE)
+    days = max(len(sessions) * max(size / total, least_share), _LEAST_DAYS)
     ranges = math.ceil(len(sessions) / days)
     firsts = np.arange(1, ranges) * len(sessions) // ranges
     edges = [-ALWAYS, *((sessions.close[firsts - 1] + sessions.open[firsts]) // 2).tolist(), ALWAYS]

@@ -132,6 +132,9 @@ def _add_featured_votes(
         groups=groups,
         members={key: shown(roles.members[key]) for group in groups for key in group.keys},
     )
+    if excerpts is not None:
+        times = excerpts[roles.market.key].logs.time
+        sessions = sessions[np.searchsorted(times, sessions.close) > np.searchsorted(times, sessions.open)]
     parts.tables["blocks"] = tally(_votes(featured, sessions, assumptions, runner))
     if excerpts is not None:
         parts.notes.append("The vote on block size was held on a sample of days. --block auto holds it on all.")

@@ -2,11 +2,13 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from macropru.core.arrays import Flags, Floats, Ids, ratio
+from macropru.core.arrays import Floats, Ids, ratio
+from macropru.core.compiled import compiled
 from macropru.core.series import Series
 from macropru.core.sessions import HOUR, MINUTE, SECOND, Sessions
 
@@ -21,15 +23,20 @@ _DAYS_FOR_A_PATTERN = 5
 
 def zone_shifts(series: Series, sessions: Sessions) -> dict[str, Ids]:
     """For each zone that the times could be in: by how much they would be late on each day, as they were read."""
-    noons = [dt.datetime(1970, 1, 1, 12) + dt.timedelta(int(day)) for day in sessions.date]
+    return _zone_shifts(series.zone or "UTC", sessions.zone, tuple(sessions.date.tolist()))
+
+
+@lru_cache(maxsize=32)
+def _zone_shifts(read_in: str, exchange_zone: str, dates: tuple[int, ...]) -> dict[str, Ids]:
+    noons = [dt.datetime(1970, 1, 1, 12) + dt.timedelta(day) for day in dates]
 
     def offsets(zone: str) -> Ids:
         zone_info = ZoneInfo(zone)
         seconds = [(zone_info.utcoffset(noon) or dt.timedelta()).total_seconds() for noon in noons]
         return np.array(seconds, dtype=np.int64) * SECOND
 
-    as_read = offsets(series.zone or "UTC")
-    return {zone: offsets(zone) - as_read for zone in ("UTC", sessions.zone, *_USUAL_ZONES, *_FIXED_ZONES)}
+    as_read = offsets(read_in)
+    return {zone: offsets(zone) - as_read for zone in ("UTC", exchange_zone, *_USUAL_ZONES, *_FIXED_ZONES)}
 
 
 def fits_sessions(series: Series, sessions: Sessions, shift: Ids) -> bool:
@@ -45,31 +52,50 @@ def fits_sessions(series: Series, sessions: Sessions, shift: Ids) -> bool:
 
 
 def returns_at(series: Series, times: Ids) -> Floats:
-    """Between each day's times. Zero where the last price is over an hour old."""
-    latest = np.searchsorted(series.time, times, "right") - 1
-    fresh = (latest >= 0) & (times - series.time[latest] <= HOUR)
-    return np.where(fresh[:, :-1], np.diff(series.close[latest]), 0.0)
+    """Between the times of the last axis, which rise. Zero where the last price is over an hour old."""
+    rows = times.reshape(-1, times.shape[-1])
+    returns = np.zeros((*times.shape[:-1], times.shape[-1] - 1))
+    known = np.searchsorted(series.time, rows[:, 0], "right")
+    _fill_returns(series.time, series.close, known, rows, returns.reshape(len(rows), times.shape[-1] - 1))
+    return returns
+
+
+@compiled
+def _fill_returns(time: Ids, close: Floats, known: Ids, times: Ids, returns: Floats) -> None:
+    for row in range(len(times)):
+        after = known[row]
+        for point in range(times.shape[1] - 1):
+            latest = after - 1
+            while after < len(time) and time[after] <= times[row, point + 1]:
+                after += 1
+            if latest >= 0 and times[row, point] - time[latest] <= HOUR:
+                returns[row, point] = close[after - 1] - close[latest]
 
 
 @dataclass(frozen=True, eq=False)
 class Moves:
-    """Returns scaled by their day's size, and what is sudden in their sizes: days × steps."""
+    """Returns scaled by their day's size, and what is sudden in their sizes: days × steps, after any axis of shifts."""
 
     returns: Floats
     sizes: Floats
 
     @classmethod
     def of(cls, returns: Floats) -> "Moves":
-        scaled = ratio(returns, np.sqrt((returns**2).mean(axis=1, keepdims=True)))
-        sizes, traded = np.abs(scaled), scaled.any(axis=1)
-        if traded.sum() >= _DAYS_FOR_A_PATTERN:  # every opening and every 8:30 release is busy, aligned or not
-            sizes[traded] -= sizes[traded].mean(axis=0)
-        return cls(scaled, -np.diff(sizes, 2))
+        size = np.sqrt(np.vecdot(returns, returns) / returns.shape[-1])[..., None]
+        scaled, traded = returns * ratio(np.ones_like(size), size), size > 0
+        sizes, days = np.abs(scaled), traded.sum(axis=-2, keepdims=True)
+        # Every opening and every 8:30 release is busy, aligned or not.
+        usual = ratio(sizes.sum(axis=-2, keepdims=True), days * (days >= _DAYS_FOR_A_PATTERN))
+        np.subtract(sizes, usual, out=sizes, where=traded)
+        return cls(scaled, np.diff(sizes, 2))
+
+    def __getitem__(self, shift: int) -> "Moves":
+        return Moves(self.returns[shift], self.sizes[shift])
 
     def products(self, other: "Moves") -> Floats:
-        """4 × days: Σ xy and Σ (xy)², of the returns and then of the sizes."""
+        """4 × any shifts × days: Σ xy and Σ (xy)², of the returns and then of the sizes."""
         pairs = (self.returns * other.returns, self.sizes * other.sizes)
-        return np.array([(pair**power).sum(axis=1) for pair in pairs for power in (1, 2)])
+        return np.array([total for pair in pairs for total in (pair.sum(axis=-1), np.vecdot(pair, pair))])
 
     def correlations(self, other: "Moves") -> tuple[float, float]:
         def correlation(x: Floats, y: Floats) -> float:
@@ -78,15 +104,15 @@ class Moves:
         return correlation(self.returns, other.returns), correlation(self.sizes, other.sizes)
 
 
-def strength(products: Floats, days: Flags | None = None) -> float:
-    """How surely two series move together, as a z-score that a few large returns cannot inflate."""
-    sums, squares, size_sums, size_squares = products if days is None else products[:, days]
-    if not (count := np.count_nonzero(squares)):
-        return 0.0
-    pooled = abs(sums.sum()) / np.sqrt(squares.sum())
+def strength(products: Floats) -> Floats:
+    """How surely two series move together under each shift, as a z-score that a few large returns cannot inflate."""
+    sums, squares, size_sums, size_squares = products
+    count = np.count_nonzero(squares, axis=-1)
+    days = np.maximum(count, 1)
+    pooled = ratio(np.abs(sums.sum(axis=-1)), np.sqrt(squares.sum(axis=-1)))
     # Stocks and bonds move together in some years and apart in others, so each day also counts alone.
     # The χ² becomes a z-score by Wilson and Hilferty's cube root.
-    variance = 2 / (9 * count)
-    by_day = (np.cbrt(ratio(sums**2, squares).sum() / count) - 1 + variance) / np.sqrt(variance)
-    of_sizes = ratio(size_sums.sum(), np.sqrt(size_squares.sum()))
-    return float(np.hypot(max(pooled, by_day), max(float(of_sizes), 0)))
+    variance = 2 / (9 * days)
+    by_day = (np.cbrt(ratio(sums**2, squares).sum(axis=-1) / days) - 1 + variance) / np.sqrt(variance)
+    of_sizes = ratio(size_sums.sum(axis=-1), np.sqrt(size_squares.sum(axis=-1)))
+    return np.where(count > 0, np.hypot(np.maximum(pooled, by_day), np.maximum(of_sizes, 0)), 0.0)

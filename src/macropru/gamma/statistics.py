@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from macropru.core.arrays import Floats, ratio
+from macropru.core.arrays import Floats, Ids, ratio
 from macropru.core.dates import date_of
 from macropru.gamma.conditions import CREDIT_SPREAD, FUNDING_COST, TERM_PREMIUM
 from macropru.gamma.estimator import RETURN_MINUTES
@@ -29,19 +30,24 @@ class Returns:
     sample: Floats
 
 
+@lru_cache(maxsize=4)
+def _every(stride: int, days: int, returns: int) -> tuple[Ids, Ids]:
+    return np.divmod(np.arange(0, days * returns, stride), returns)
+
+
 def returns_in(panel: Panel, stride: int) -> dict[tuple[str, int, int], Returns]:
     """By series, step and the panel's first day. The sample has every `stride`-th return."""
     found, lag = {}, RETURN_MINUTES // panel.step
     for grid in (*panel.regressors, *panel.firms):
         if len(days := np.flatnonzero(grid.usable)):
             points = grid.log_prices.shape[1]
-            day, place = np.divmod(np.arange(0, len(days) * (points - lag), stride), points - lag)
-            at, logs = days[day] * points + place, grid.log_prices.ravel()
+            day, place = _every(stride, len(days), points - lag)
+            at, logs = (days * points).take(day) + place, grid.log_prices.ravel()
             sums = [own[days].sum() for own in (grid.coverage, *grid.sums.values())]
             found[grid.name, panel.step, int(panel.sessions.date[0])] = Returns(
                 int(panel.sessions.date[days[0]]),
                 np.array([len(days), len(days) * (points - lag), *sums]),
-                logs[at + lag] - logs[at],
+                logs[lag:].take(at) - logs.take(at),
             )
     return found
 
@@ -57,7 +63,8 @@ def return_table(found: Mapping[tuple[str, int, int], Returns], names: Sequence[
         days, count, coverage, zeros, *sums = np.sum([own.totals for own in parts], axis=0)
         mean, second, third, fourth = np.array(sums) / count
         variance = second - mean**2
-        p25, median, p75 = np.quantile(np.concatenate([own.sample for own in parts]), [0.25, 0.5, 0.75])
+        sample = np.sort(np.concatenate([own.sample for own in parts]))  # quicker than np.quantile's selection
+        p25, median, p75 = np.interp(np.array([0.25, 0.5, 0.75]) * (len(sample) - 1), np.arange(len(sample)), sample)
         rows.append(
             {
                 "series": name,

@@ -120,14 +120,15 @@ def _by_zone(series: Excerpt, reference: _Reference, days: Sessions) -> Verdict 
     """The zone in which it moves most surely with the reference, if that is clearly not the one it was read in."""
     times, shifts = days.grid_times(RETURN_MINUTES), zone_shifts(series, days)
     fixed, tried = Moves.of(reference.returns(days, times)), np.unique([0, *np.concatenate([*shifts.values()])])
-    products = np.array([Moves.of(returns_at(series, times + shift)).products(fixed) for shift in tried])
+    products = Moves.of(returns_at(series, times + tried[:, None, None])).products(fixed)
 
     def under(shift: Ids) -> Floats:
-        return products[np.searchsorted(tried, shift), :, np.arange(len(days))].T
+        return products[:, np.searchsorted(tried, shift), np.arange(len(days))]
 
-    zone = max(shifts, key=lambda zone: strength(under(shifts[zone])))
+    zone = [*shifts][strength(under(np.array([*shifts.values()]))).argmax()]
     shift, moved = shifts[zone], shifts[zone] != 0
-    if strength(under(shift), moved) > max(_SURE, _CLEARLY_BETTER * strength(under(0 * shift), moved)):
+    shifted, as_read = strength(under(np.array([shift, 0 * shift]))[..., moved])
+    if shifted > max(_SURE, _CLEARLY_BETTER * as_read):
         return _shifted(series, WRONG_ZONE, zone, shift)
     return None
 
@@ -136,9 +137,11 @@ def _by_lag(series: Excerpt, reference: _Reference, days: Sessions) -> Verdict:
     step = 1 if max(one.bar for one in (series, *reference.sources)) <= MINUTE else RETURN_MINUTES
     times = days.grid_times(step)
     fixed = Moves.of(reference.returns(days, times))
-    lagged = {lag: Moves.of(returns_at(series, times + lag * MINUTE)) for lag in (0, *_LAGS[step])}
-    scores = {lag: strength(moves.products(fixed)) for lag, moves in lagged.items()}
-    correlations = (*(lagged[lag].correlations(fixed)[0] for lag in (-step, 0, step)), lagged[0].correlations(fixed)[1])
+    lags = (0, *_LAGS[step])
+    lagged = Moves.of(returns_at(series, times + MINUTE * np.array(lags)[:, None, None]))
+    scores = dict(zip(lags, strength(lagged.products(fixed)), strict=True))
+    before, in_step, after = (lagged[lags.index(lag)].correlations(fixed) for lag in (-step, 0, step))
+    correlations = (before[0], in_step[0], after[0], in_step[1])
     lag = max(scores, key=scores.__getitem__)
     if scores[lag] > max(_SURE, _CLEARLY_BETTER * scores[0]):
         return Verdict(series, LAGGING, lag=lag, correlations=correlations)

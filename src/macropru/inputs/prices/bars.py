@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from macropru.core.arrays import Floats, Ids
+from macropru.core.compiled import compiled
 from macropru.core.series import Series
 from macropru.core.sessions import MINUTE, SECOND
+from macropru.core.time_runs import TimeRuns
 
 _LONG_LENGTHS = [minutes * MINUTE for minutes in (60, 30, 15, 10, 5, 3, 2, 1)]
 _LENGTHS = np.array([*_LONG_LENGTHS, *(seconds * SECOND for seconds in (30, 15, 10, 5, 1))])
@@ -44,30 +46,52 @@ class Pattern:
         return self.gaps < self.rows - 1
 
 
-def pattern_of(series: Series) -> Pattern:
-    time, close = series.time, series.close
-    gaps = np.diff(time)
-    commonest = int(gaps[len(gaps) // 2]) if len(gaps) else 0  # as a rule, so that few are left to divide
-    places = np.flatnonzero(gaps != commonest)
-    sizes, counts = np.unique(gaps[places], return_counts=True)
-    sizes, counts = np.append(sizes, commonest), np.append(counts, len(gaps) - len(places))
-    counts[sizes == 0] = 0
-    breaks = np.flatnonzero(gaps >= _BREAK) if commonest >= _BREAK else places[gaps[places] >= _BREAK]
-
-    steps = np.arange(len(gaps)) if len(gaps) < 3 * len(_SAMPLED) else (_SAMPLED * len(gaps)).astype(np.intp)
-    before, after = close[steps], close[steps + 1]
-    changed = before != after
-    usable = changed & (before > 0) & (after > 0)
+def pattern_of(series: Series, runs: TimeRuns) -> Pattern:
+    time, steps = series.time, series.length - 1
+    places = runs.rows[1:-1] - 1
+    uneven = runs.starts[1:] - time[places]
+    breaks = np.flatnonzero(np.diff(time) >= _BREAK) if runs.step >= _BREAK else places[uneven >= _BREAK]
+    even = steps - len(places)
+    sampled = np.arange(steps) if steps < 3 * len(_SAMPLED) else (_SAMPLED * steps).astype(np.intp)
+    changes, levels, moves = _at_steps(time, series.close, sampled)
     return Pattern(
-        len(time),
-        int(counts.sum()),
-        counts @ (sizes[:, None] % _LENGTHS == 0),
+        series.length,
+        even + int(np.count_nonzero(uneven)),
+        even * (runs.step % _LENGTHS == 0) + _divided(uneven, _LENGTHS),
         np.column_stack([time[np.append(0, breaks + 1)], time[np.append(breaks, -1)]]),
-        np.bincount(time[steps + 1][changed & (gaps[steps] == MINUTE)] // MINUTE % 5, minlength=5),
+        changes,
         series.open is not None,
-        _middle(close[np.append(steps, -1)]),
-        _middle(np.abs(np.log(after[usable]) - np.log(before[usable]))),
+        _middle(levels),
+        _middle(moves),
     )
+
+
+@compiled
+def _divided(gaps: Ids, lengths: Ids) -> Ids:
+    counts = np.zeros(len(lengths), np.int64)
+    for gap in gaps:
+        if gap and gap % SECOND == 0:
+            for place in range(len(lengths)):
+                counts[place] += gap % lengths[place] == 0
+    return counts
+
+
+@compiled
+def _at_steps(time: Ids, close: Floats, steps: Ids) -> tuple[Ids, Floats, Floats]:
+    """A pattern's `changes`; the prices before the steps, and the last; and the sizes of the moves in logs."""
+    changes, levels, moves, count = np.zeros(5, np.int64), np.empty(len(steps) + 1), np.empty(len(steps)), 0
+    levels[-1] = close[-1]
+    for place in range(len(steps)):
+        levels[place] = close[steps[place]]
+    for place in range(len(steps)):
+        step = steps[place]
+        before, after = levels[place], close[step + 1]
+        if before != after and time[step + 1] - time[step] == MINUTE:
+            changes[time[step + 1] // MINUTE % 5] += 1
+        if before != after and before > 0 and after > 0:
+            moves[count] = abs(np.log(after / before))
+            count += 1
+    return changes, levels, moves[:count]
 
 
 def _middle(values: Floats) -> float:

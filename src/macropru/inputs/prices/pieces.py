@@ -18,6 +18,7 @@ from macropru.core.errors import InputError, refuse
 from macropru.core.prices import symbol_key
 from macropru.core.series import Series
 from macropru.core.sessions import DAY
+from macropru.core.tiles import widened
 from macropru.inputs.prices.layouts import quotes_in, typed_layout
 from macropru.inputs.prices.quotes import Quotes, in_utc
 from macropru.inputs.prices.settings import PriceSettings
@@ -174,11 +175,12 @@ def pieces_of(whole: Piece, findings: Findings) -> list[Piece]:
     if layout is None:
         return [whole]
 
-    width = min(max(PRICES_A_PIECE // max(sizes), 1), len(layout.prices))
+    most = widened(PRICES_A_PIECE, head.cells[layout.symbol].n_unique() if layout.symbol else 1)
+    width = min(max(most // max(sizes), 1), len(layout.prices))
     runs: list[dict[int, int]] = []
     above = 0
     for number, size in enumerate(sizes):
-        if size and (not runs or (above + size - min(runs[-1].values())) * width > PRICES_A_PIECE):
+        if size and (not runs or (above + size - min(runs[-1].values())) * width > most):
             runs.append({})
         if size:
             runs[-1][number] = above

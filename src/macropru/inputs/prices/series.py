@@ -10,7 +10,7 @@ import numpy as np
 from macropru.core.errors import refuse
 from macropru.core.prices import ASSUMED, FROM_FILE, FROM_SETTING, INFERRED
 from macropru.core.running import Runner
-from macropru.core.series import Description, Repeats, Series, Shard, Stored, joined
+from macropru.core.series import Description, Packed, Repeats, Series, Shard, Stored, joined
 from macropru.core.sessions import MINUTE, Sessions
 from macropru.core.tiles import Tile, tiles_of
 from macropru.core.wording import count, listed, warning
@@ -27,6 +27,8 @@ from macropru.inputs.prices.quotes import Quotes, daily_series, end_to_end, is_d
 from macropru.inputs.prices.settings import for_symbol
 from macropru.inputs.prices.survey import OfSymbol, Part, part_of
 from macropru.inputs.reader.findings import Findings
+
+PRICES_JOINED = 10_000_000  # with more, each series stays in its parts
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,9 +133,10 @@ def merged_daily(every: Sequence[Series], findings: Findings) -> Series:
 def merged_intraday(
     by_key: Mapping[str, list[InFile]], sessions: Sessions, runner: Runner, findings: Findings
 ) -> dict[str, Series | Stored]:
-    """Each symbol from all its files. Those left in their files are read again only if a time may be repeated."""
+    """Each symbol from all its files. Those left in parts are read again only if a time may be repeated."""
     every: dict[str, Series | Stored] = {}
     repeats, doubtful = defaultdict[str, Repeats](Repeats), {}
+    are_few = sum(own.pattern.rows for files in by_key.values() for own in files) <= PRICES_JOINED
     for key, files in by_key.items():
         longest, pattern = max(files, key=lambda own: own.pattern.rows), together([own.pattern for own in files])
         described = _as_one([own.described for own in files], longest.described, findings)
@@ -142,7 +145,7 @@ def merged_intraday(
         may_repeat = any(part.pattern.has_repeats for own in files for part in own.parts)
         for own in files:
             own.parts.clear()
-        if len(held := [part for part in parts if isinstance(part, Series)]) == len(parts):
+        if are_few and len(held := [part for part in parts if not isinstance(part, Shard)]) == len(parts):
             every[key], repeats[key] = joined(described, held)
             continue
         every[key] = stored = _stored(described, parts)
@@ -161,7 +164,7 @@ def merged_intraday(
     return every
 
 
-def _stored(described: Description, parts: list[Series | Shard]) -> Stored:
+def _stored(described: Description, parts: list[Series | Packed | Shard]) -> Stored:
     ends = [part.ends for part in parts]
     return Stored(
         **described.described(),

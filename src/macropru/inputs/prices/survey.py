@@ -9,13 +9,14 @@ import numpy as np
 from macropru.core.frozen import changed
 from macropru.core.prices import symbol_key
 from macropru.core.running import Runner
-from macropru.core.series import Series, Shard
+from macropru.core.series import Packed, Series, Shard
+from macropru.core.time_runs import TimeRuns
 from macropru.inputs.prices.bars import Pattern, pattern_of
 from macropru.inputs.prices.pieces import Piece, TypedPiece
 from macropru.inputs.prices.quotes import Quotes, in_utc, is_daily
 from macropru.inputs.reader.findings import Findings
 
-PRICES_HELD = 30_000_000  # in memory; with more, all are left in their files
+BYTES_HELD = 700_000_000  # with more, all prices are left in their files
 _LARGEST_READ_TWICE = 20_000_000  # prices in a file that can only be read whole
 
 
@@ -25,9 +26,16 @@ class Part:
 
     ends: Series
     pattern: Pattern
-    held: Series | None
+    held: Series | Packed | None
     shard: Shard | None
     vendor_stamp: str
+
+    @property
+    def bytes_held(self) -> int:
+        if (held := self.held) is None:
+            return 0
+        times = (held.time,) if isinstance(held, Series) else (held.runs.starts, held.runs.rows)
+        return sum(own.nbytes for own in (*times, held.close, held.open) if own is not None)
 
 
 @dataclass
@@ -47,7 +55,9 @@ def part_of(quotes: Quotes, piece: Piece, found: OfSymbol) -> Part | None:
     if not series.length:
         return None
     ends = changed(series.ends, highest=float(series.close.max()))
-    return Part(ends, pattern_of(series), series, None, quotes.vendor_stamp)
+    runs = TimeRuns.of(series.time)
+    held = Packed(ends, runs, series.close, series.open) if 2 * len(runs.starts) < series.length else series
+    return Part(ends, pattern_of(series, runs), held, None, quotes.vendor_stamp)
 
 
 def _surveyed(holding: bool, piece: Piece) -> tuple[list[OfSymbol], Findings]:
@@ -77,9 +87,9 @@ def survey(pieces: Sequence[Piece], runner: Runner, findings: Findings) -> Itera
     for piece, (every, own) in zip(pieces, found, strict=True):
         _take_over(findings, own)
         symbols = by_file.setdefault(piece.name, (piece, {}))[1]
-        was_holding = held <= PRICES_HELD
-        held += sum(part.pattern.rows for one in every for part in one.parts if isinstance(part, Part) and part.shard)
-        if held > PRICES_HELD:
+        was_holding = held <= BYTES_HELD
+        held += sum(part.bytes_held for one in every for part in one.parts if isinstance(part, Part) and part.shard)
+        if held > BYTES_HELD:
             _let_go([*every, *(one for _, file in by_file.values() for one in file.values() if was_holding)])
         for one in every:
             if (known := symbols.setdefault(symbol_key(one.symbol), one)) is not one:
