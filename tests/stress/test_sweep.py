@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -102,6 +103,27 @@ def test_a_table_of_scenarios_as_people_write_it(tmp_path):
     assert found["twist"].equities == -0.2
     assert found["credit"] == mp.Scenario(spreads={"high-yield": 0.02}, prices={"G1": -0.01})
     assert noted(found, 'ignored "why"')
+
+
+def test_a_table_runs_as_its_scenarios_do_alone(mixed, tmp_path):
+    text = (
+        "scenario,rates.30,rates,rates.2,rates.7,spreads.Corporate,spreads.nothing,prices.S3,equities\n"
+        "all,2%,1%,-1%,0,1%,,-5%,-9%\ntwo,1%,,3%,,,,,\none,,1%,,2%,,,-1%,\nflat,,2%,,,,,,\nnone,,,,,,,,\n"
+    )
+    found = pickle.loads(pickle.dumps(table(tmp_path, text)))
+    assert found["one"] == mp.Scenario(rates={7: 0.03}, prices={"S3": -0.01}) and "other" not in found
+    rows = mp.stress_sweep(mixed, found).scenarios
+    singles = [mp.stress_test(mixed, own, policy=mp.Policies()).summary for own in found.values()]
+    assert [*rows["shock"]] == [own["scenario"] for own in singles]
+    assert [*rows["spillover_loss"]] == pytest.approx([own["spillover_loss"] for own in singles], rel=1e-9)
+
+
+def test_two_spellings_clash_only_within_a_scenario(mixed):
+    apart = [mp.Scenario(spreads={name: 0.01}) for name in ("corporate", "Corporate")]
+    first, second = mp.stress_sweep(mixed, apart).scenarios["direct_loss"]
+    assert first == second > 0
+    both = mp.Scenario(spreads={"corporate": 0.0, "Corporate": 0.01})
+    assert "two spellings" in refusal(mp.stress_sweep, mixed, [*apart, both])
 
 
 def test_no_scenario_is_taken_for_a_total_or_a_footnote(tmp_path):

@@ -86,30 +86,37 @@ class Scenario(Settings):
 
     def describe(self) -> str:
         """The shocks in words: "rates +100bp and equities -20%"."""
-        parts = [f"the curve's move from {self.replay[0]} to {self.replay[1]}"] if self.replay else []
-        if isinstance(self.rates, Mapping):
-            points = [f"{basis_points(shift)} at {years:g}y" for years, shift in self.rates.items()]
-            if len(points) > _POINTS_IN_WORDS:
-                points = [
-                    f"{basis_points(round(self.rates[y], 4))} at {y}y" for y in (2, 10, 30) if y in self.rates
-                ] or points
-            parts.append(f"rates {', '.join(points)}")
-        elif self.rates:
-            parts.append(f"rates {basis_points(self.rates)}")
-        parts += [f"{name} spreads {basis_points(shift)}" for name, shift in self.spreads.items()]
-        if self.equities:
-            parts.append(f"equities {signed_percent(self.equities)}")
-        if self.illiquid_bonds:
-            parts.append(f"illiquid bonds {signed_percent(self.illiquid_bonds)}")
-        parts += [f"{name} prices {signed_percent(change)}" for name, change in self.prices.items()]
-        parts += [f"assets of {name} {signed_percent(c)}" for name, c in self.shock_institution.items()]
-        if self.guarantees:
-            parts.append(f"guarantee reserves {signed_percent(self.guarantees)}")
-        if self.downgrades:
-            parts.append(f"{percent(self.downgrades)} of bonds downgraded")
-        if self.surrenders:
-            parts.append(f"surrenders of {percent(self.surrenders)}")
-        return listed(parts) or "no market shock"
+        return in_words(vars(self))
+
+
+def in_words(shocks: Mapping[str, Any]) -> str:
+    """`shocks` has some or all of a scenario's keys."""
+    given = shocks.get
+    parts = [f"the curve's move from {replay[0]} to {replay[1]}"] if (replay := given("replay")) else []
+    if isinstance(rates := given("rates"), dict):
+        points = [f"{basis_points(shift)} at {years:g}y" for years, shift in rates.items()]
+        if len(points) > _POINTS_IN_WORDS:
+            points = [f"{basis_points(round(rates[y], 4))} at {y}y" for y in (2, 10, 30) if y in rates] or points
+        parts.append(f"rates {', '.join(points)}")
+    elif rates:
+        parts.append(f"rates {basis_points(rates)}")
+    if spreads := given("spreads"):
+        parts += [f"{name} spreads {basis_points(shift)}" for name, shift in spreads.items()]
+    if change := given("equities"):
+        parts.append(f"equities {signed_percent(change)}")
+    if change := given("illiquid_bonds"):
+        parts.append(f"illiquid bonds {signed_percent(change)}")
+    if changes := given("prices"):
+        parts += [f"{name} prices {signed_percent(change)}" for name, change in changes.items()]
+    if changes := given("shock_institution"):
+        parts += [f"assets of {name} {signed_percent(change)}" for name, change in changes.items()]
+    if change := given("guarantees"):
+        parts.append(f"guarantee reserves {signed_percent(change)}")
+    if share := given("downgrades"):
+        parts.append(f"{percent(share)} of bonds downgraded")
+    if share := given("surrenders"):
+        parts.append(f"surrenders of {percent(share)}")
+    return listed(parts) or "no market shock"
 
 
 def with_inputs(scenario: Scenario, hashes: Mapping[str, str], source: str = "") -> Scenario:
@@ -125,16 +132,6 @@ def inputs_of(scenario: Scenario) -> Mapping[str, str]:
 
 def source_of(scenario: Scenario) -> list[str]:
     return [scenario._source] if scenario._source else []
-
-
-class Scenarios(FrozenDict[str, Scenario]):
-    """Scenarios by name, with the hash of their table and what reading it turned up."""
-
-    inputs: Mapping[str, str] = FrozenDict()
-    notes: tuple[str, ...] = ()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return *super().__reduce__(), vars(self)
 
 
 def scaled(scenario: Scenario, multiple: float) -> Scenario:

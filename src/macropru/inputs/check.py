@@ -152,7 +152,7 @@ def _of_market_data(files: list[Path], settings: Mapping[str, Any]) -> Result:
 
 def _of_scenarios(path: Path, spelling: Mapping[str, Any]) -> Result:
     scenarios = read_scenarios(path, decimal=spelling["decimal"], map=spelling["map"])
-    table = pl.DataFrame({"scenario": [*scenarios], "shock": [own.describe() for own in scenarios.values()]})
+    table = pl.DataFrame({"scenario": [*scenarios], "shock": scenarios.columns.descriptions()})
     finding = f"No problems: {count(table.height, 'scenario')}, whose names are checked when they are run."
     tables = {"scenarios": table.clone}
     return make_result("check", finding, {}, tables, scenarios.notes, settings=spelling, inputs=scenarios.inputs)

@@ -1,7 +1,8 @@
 """A table with a scenario a row."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +11,8 @@ import polars as pl
 from macropru.core.errors import InputError, Problem, refuse, row_ranges
 from macropru.core.frozen import FrozenDict
 from macropru.core.quantities import PRICE_CHANGE, RATE_SHIFT, SHARE
-from macropru.core.scenario import SHOCKS_BY_NAME, Scenario, Scenarios, maturity_in_years
+from macropru.core.scenario import SHOCKS_BY_NAME, Scenario, maturity_in_years
+from macropru.core.scenario_columns import ScenarioColumns, Scenarios
 from macropru.core.wording import listed, name_key, nearest, quoted, warning
 from macropru.inputs.reader.cells import Fault
 from macropru.inputs.reader.findings import Findings
@@ -71,14 +73,13 @@ def read_scenarios(
     read = read_table(sheet, [Schema("scenarios", (named, *columns), every_row=True)], spelling, findings)
     read = _without_footnotes(read)
     reject_repeats(read, _NAME.name, read.rows[_NAME.name])
-    found = list(_scenarios_in(read, headings))
+    found = _shocks_in(read, headings)
     findings.raise_problems()
     names = read.rows[_NAME.name] if name else pl.int_range(1, len(found) + 1, eager=True).cast(pl.String)
-    scenarios = Scenarios(zip(names, (overridden(own, given) for own in found) if overrides else found, strict=True))
-    changed = sorted(given.model_fields_set)
-    scenarios.inputs = FrozenDict(findings.hashes)
-    scenarios.notes = (*findings.notes, *([f"Every scenario's {listed(changed)} was overridden."] if changed else []))
-    return scenarios
+    if changed := sorted(given.model_fields_set):
+        found = ScenarioColumns.of([overridden(own, given) for own in found])
+        findings.notes.append(f"Every scenario's {listed(changed)} was overridden.")
+    return Scenarios(tuple(names.to_list()), found, FrozenDict(findings.hashes), tuple(findings.notes))
 
 
 def _without_footnotes(table: Table) -> Table:
@@ -160,26 +161,15 @@ def _mend_for(key: str) -> str:
     return f"Put a name after a dot, like {example[key]}." if key in example else f"Did you mean {key}?"
 
 
-def _scenarios_in(table: Table, headings: list[_Heading]) -> Iterator[Scenario]:
-    """The reader has checked each size, and checking it again would cost more than running the scenario."""
-    headings = sorted(headings, key=lambda own: own.name if isinstance(own.name, float) else 0)
-    blank, mappings = Scenario(), {own.key for own in headings if own.name is not None}
-    for number, *cells in table.rows.select("row", *(table.rows[own.label] for own in headings)).iter_rows():
-        shocks: dict[str, Any] = {}
-        entries: dict[str, dict[Any, float]] = {key: {} for key in mappings}
-        for own, size in zip(headings, cells, strict=True):
-            if size is not None and own.name is None:
-                shocks[own.key] = size
-            elif size is not None:
-                entries[own.key][own.name] = size
-        if (parallel := shocks.get("rates")) and entries.get("rates"):
-            entries["rates"] = {years: shift + parallel for years, shift in entries["rates"].items()}
-        shocks |= {key: FrozenDict(own) for key, own in entries.items() if own}
-        if "replay" in shocks:
-            try:
-                shocks["replay"] = Scenario(replay=shocks["replay"]).replay
-            except InputError:
-                label = next(own.label for own in headings if own.key == "replay")
-                mend = "Write it like 2021-12-31:2022-12-30, the earlier first."
-                table.reject(label, Fault(table.rows["row"] == number, "is not two dates", mend))
-        yield blank.model_copy(update=shocks)
+def _shocks_in(table: Table, headings: list[_Heading]) -> ScenarioColumns:
+    sizes = {(own.key, own.name): table.rows[own.label].to_numpy() for own in headings if own.key != "replay"}
+    label = next((own.label for own in headings if own.key == "replay"), None)
+    written = table.rows[label].to_list() if label else [None] * table.rows.height
+    dates = {}
+    for text in set(written):
+        with suppress(InputError):
+            dates[text] = Scenario(replay=text).replay
+    if label:
+        mend = "Write it like 2021-12-31:2022-12-30, the earlier first."
+        table.reject(label, Fault(pl.Series([text not in dates for text in written]), "is not two dates", mend))
+    return ScenarioColumns.of_table(sizes, [*map(dates.get, written)])

@@ -1,12 +1,11 @@
 """A chunk of a sweep's scenarios, each run to its end."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from macropru.core.arrays import Flags, Floats, Ids
-from macropru.core.scenario import Scenario
+from macropru.core.scenario_columns import ScenarioColumns
 from macropru.stress import kernel, sweep_kernel
 from macropru.stress.channels.needs import MARGIN, SURRENDERS, Progress
 from macropru.stress.channels.risk_budget import RiskBudget
@@ -37,7 +36,7 @@ class OneByOne:
 
     prepared: Prepared
 
-    def __call__(self, scenarios: Sequence[Scenario]) -> Batch:
+    def __call__(self, scenarios: ScenarioColumns) -> Batch:
         runs = [fire_sale(self.prepared, Shocks(self.prepared, own).hit()) for own in scenarios]
         cash = {}
         if {MARGIN, SURRENDERS} & set(self.prepared.channels):

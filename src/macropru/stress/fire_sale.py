@@ -10,6 +10,7 @@ from macropru.core.arrays import Flags, Floats
 from macropru.core.classes import CASH
 from macropru.core.curves import rate_shift_at
 from macropru.core.scenario import Scenario, scaled, with_only
+from macropru.core.scenario_columns import ScenarioColumns
 from macropru.core.system import System
 from macropru.margin.revaluation import Revaluation
 from macropru.stress.assumptions import Assumptions
@@ -47,10 +48,10 @@ class Shocks:
     def __init__(self, prepared: Prepared, scenario: Scenario) -> None:
         tables, of_credit = prepared.system.tables, with_only(scenario, ("spreads", "prices", "shock_institution"))
         self._prepared, self._scenario = prepared, scenario
-        self.response = sensitivities(resolve_shock([scenario], tables)[0], tables)
+        self.response = sensitivities(resolve_shock(ScenarioColumns.of([scenario]), tables)[0], tables)
         self._credit: Sensitivities | None = None
         if prepared.capital is not None and of_credit != Scenario():
-            self._credit = sensitivities(resolve_shock([of_credit], tables)[0], tables)
+            self._credit = sensitivities(resolve_shock(ScenarioColumns.of([of_credit]), tables)[0], tables)
 
     def hit(self, multiple: float = 1.0) -> Hit:
         prepared, scenario = self._prepared, scaled(self._scenario, multiple)

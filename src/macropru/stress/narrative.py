@@ -1,6 +1,6 @@
 """A run in words: its finding, and what a reader must know to rely on it."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import polars as pl
@@ -9,6 +9,7 @@ from macropru.core.arrays import Flags
 from macropru.core.classes import CLASS_DEFAULT, EQUITY
 from macropru.core.names import Names
 from macropru.core.scenario import Scenario
+from macropru.core.scenario_columns import ScenarioColumns
 from macropru.core.wording import count, listed, percent, warning
 from macropru.stress.assumptions import FIXED_BY_LINEAR, LEVERAGE
 from macropru.stress.channels.needs import CAPITAL, SURRENDERS
@@ -24,13 +25,12 @@ ASSET_SIDE = (
 _CHANNEL_OF = {"guarantees": CAPITAL, "downgrades": CAPITAL, "surrenders": SURRENDERS}
 
 
-def usable_parts(scenarios: Sequence[Scenario], channels: Collection[str], notes: list[str]) -> Sequence[Scenario]:
-    idle = [key for key, channel in _CHANNEL_OF.items() if channel not in channels]
-    if not (unused := [key for key in idle if any(getattr(own, key) for own in scenarios)]):
-        return scenarios
-    off = listed([*dict.fromkeys(_CHANNEL_OF[key] for key in unused)])
-    notes.append(warning(f"with {off} off, the test cannot use the scenario's {listed(unused)}, and ran without."))
-    return [own.model_copy(update=dict.fromkeys(unused, 0.0)) for own in scenarios]
+def usable_parts(scenarios: ScenarioColumns, channels: Collection[str], notes: list[str]) -> ScenarioColumns:
+    unused = [key for key, channel in _CHANNEL_OF.items() if channel not in channels and scenarios.plain[key].any()]
+    if unused:
+        off = listed([*dict.fromkeys(_CHANNEL_OF[key] for key in unused)])
+        notes.append(warning(f"with {off} off, the test cannot use the scenario's {listed(unused)}, and ran without."))
+    return scenarios.without(unused)
 
 
 def finding(run: FireSale, figures: Mapping[str, Any]) -> str:

@@ -13,6 +13,7 @@ from macropru.core.market_data import MarketData
 from macropru.core.policies import Policies
 from macropru.core.result import Result, TableMaker, system_result
 from macropru.core.scenario import PAPER_SCENARIO, Scenario, inputs_of, source_of
+from macropru.core.scenario_columns import ScenarioColumns
 from macropru.core.system import System
 from macropru.guarantees.assumptions import CapitalRules
 from macropru.margin import assumptions as of_margin
@@ -107,7 +108,7 @@ def stress_test(
     scenario = scenario or PAPER_SCENARIO
 
     prepared = prepare(system, market_data, assumptions, of_swaps, rules, notes)
-    (used,) = narrative.usable_parts([scenario], prepared.channels, notes)
+    (used,) = narrative.usable_parts(ScenarioColumns.of([scenario]), prepared.channels, notes)
     shocks = Shocks(prepared, with_replay(used, market_data, system.money.currency, curve, notes))
     run = fire_sale(prepared, shocks.hit())
     implied = market_implied_change(run, change_per_100bp(prepared, gamma, notes))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from macropru.core.scenario_columns import ScenarioColumns
 from macropru.stress.condensed import condensed
 from macropru.stress.fire_sale import FireSale, Shocks
 from macropru.stress.impacts import PRESETS, quoted_impacts
@@ -35,6 +36,6 @@ def shock_size_table(run: FireSale, shocks: Shocks) -> pl.DataFrame:
     if classes_without_duration(run.system.tables):
         return pl.DataFrame({"multiple": size, **headline(replace(run, hit=shocks.hit(size)))} for size in MULTIPLES)
     scenarios = [run.hit.scenario.model_copy(update={"rates": shift}) for shift in RATE_SHIFTS]
-    few = condensed(run.prepared, resolve_shock(scenarios, run.system.tables))
+    few = condensed(run.prepared, resolve_shock(ScenarioColumns.of(scenarios), run.system.tables))
     runs = (replace(run, prepared=few, hit=Shocks(few, scenario).hit()) for scenario in scenarios)
     return pl.DataFrame({"rates": own.hit.scenario.rates, **headline(own)} for own in runs)

@@ -8,11 +8,10 @@ import polars as pl
 
 from macropru.core.arrays import Floats, Ids
 from macropru.core.classes import EQUITY
-from macropru.core.curves import rate_shift_at
 from macropru.core.errors import InputError, Problem, refuse
 from macropru.core.identifiers import security_key
 from macropru.core.names import Names
-from macropru.core.scenario import Scenario
+from macropru.core.scenario_columns import ScenarioColumns
 from macropru.core.system import SystemTables
 from macropru.core.wording import listed, quoted, suggest
 
@@ -62,7 +61,7 @@ class Shock:
         return below.astype(np.intp), beyond
 
 
-def resolve_shock(scenarios: Sequence[Scenario], tables: SystemTables) -> Shock:
+def resolve_shock(scenarios: ScenarioColumns, tables: SystemTables) -> Shock:
     """A name in `prices` is a class if there is one of that name, and otherwise an asset."""
     markets, securities = tables.markets, tables.securities
     classes, institutions = Names(markets["class"].to_list()), Names(tables.institutions["institution"].to_list())
@@ -72,27 +71,25 @@ def resolve_shock(scenarios: Sequence[Scenario], tables: SystemTables) -> Shock:
         for name in (name for name, place in found.items() if place is None):
             problems[key, name] = Problem(f"{quoted(name)} is not a known {what}", suggest(name, known()), key)
         places = {place: column for column, place in enumerate(sorted({p for p in found.values() if p is not None}))}
-        columns = {name: places[place] for name, place in found.items() if place is not None}
-        sizes = np.zeros((len(scenarios), len(places)))
-        for row, scenario in enumerate(scenarios if columns else ()):
-            own: dict[int, float] = {}
-            for name, size in getattr(scenario, key).items():
-                if (column := columns.get(name)) in own:
+        entries, sizes = scenarios.named[key], np.full((len(scenarios), len(places)), np.nan)
+        for name, given in zip(entries.names, entries.sizes.T, strict=True):
+            if (place := found.get(name)) is not None:
+                column, is_given = sizes[:, places[place]], ~np.isnan(given)
+                if not np.isnan(column[is_given]).all():
                     problems[key, name] = Problem(f"{quoted(name)} is given twice, in two spellings", "Keep one.", key)
-                elif column is not None:
-                    sizes[row, column] = own[column] = size
-        return Moves(np.array([*places], dtype=np.intp), sizes)
+                column[is_given] = given[is_given]
+        return Moves(np.array([*places], dtype=np.intp), np.where(np.isnan(sizes), 0, sizes))
 
     def ids_for(key: str, known: Names) -> dict[str, int | None]:
-        return {name: known.id_of(name) for name in dict.fromkeys(n for own in scenarios for n in getattr(own, key))}
+        return {name: known.id_of(name) for name in scenarios.named[key].names}
 
     priced, every_class = ids_for("prices", classes), np.arange(markets.height)
     assets = _security_ids([name for name, place in priced.items() if place is None], securities)
     spread = moves("spreads", ids_for("spreads", classes), "class", lambda: classes.names)
     class_change = (
         moves("prices", {name: place for name, place in priced.items() if place is not None}, "", list).at(every_class)
-        + np.outer([own.equities for own in scenarios], markets["class"] == EQUITY)
-        + np.outer([own.illiquid_bonds for own in scenarios], markets["illiquid"])
+        + np.outer(scenarios.plain["equities"], markets["class"] == EQUITY)
+        + np.outer(scenarios.plain["illiquid_bonds"], markets["illiquid"])
     )
     shock = Shock(
         *_rate_shifts(scenarios),
@@ -109,17 +106,15 @@ def resolve_shock(scenarios: Sequence[Scenario], tables: SystemTables) -> Shock:
     return shock
 
 
-def _rate_shifts(scenarios: Sequence[Scenario]) -> tuple[Floats, Floats]:
+def _rate_shifts(scenarios: ScenarioColumns) -> tuple[Floats, Floats]:
     """Every maturity that any scenario names, and each one's shift there. Parallel shifts need only one."""
-    maturities = sorted({years for own in scenarios if not isinstance(own.rates, float) for years in own.rates}) or [
-        0.0
-    ]
-    shifts, years = np.empty((len(scenarios), len(maturities))), np.array(maturities)
-    for row, rates in enumerate(own.rates for own in scenarios):
-        if isinstance(rates, float):
-            shifts[row] = rates
-        else:
-            shifts[row] = [*rates.values()] if len(rates) == len(years) else rate_shift_at(rates, years)
+    curves, parallel = scenarios.named["rates"], scenarios.plain["rates"][:, None]
+    if not curves.names:
+        return np.zeros(1), parallel
+    years, is_given = np.array(curves.names), ~np.isnan(curves.sizes)
+    shifts = np.ascontiguousarray(np.where(is_given, curves.sizes, parallel))
+    for row in np.flatnonzero(is_given.any(axis=1) & ~is_given.all(axis=1)):
+        shifts[row] = np.interp(years, years[is_given[row]], shifts[row, is_given[row]])
     return years, shifts
 
 

@@ -11,7 +11,8 @@ from macropru.core.errors import InputError, refuse
 from macropru.core.market_data import MarketData
 from macropru.core.result import Result, system_result
 from macropru.core.running import Runner, running
-from macropru.core.scenario import Scenario, Scenarios, inputs_of
+from macropru.core.scenario import Scenario, inputs_of
+from macropru.core.scenario_columns import ScenarioColumns, Scenarios
 from macropru.core.system import System
 from macropru.core.wording import count, listed, quoted, suggest
 from macropru.guarantees.assumptions import CapitalRules
@@ -51,23 +52,19 @@ def stress_sweep(
     The result's table scenarios has a row for each, and institutions has each one's worst.
     """
     refuse_wrong_types(system, None, market_data, None)
-    names, given = _names_and_scenarios(scenarios)
+    given = _as_scenarios(scenarios)
     of_cascade, of_swaps, rules = _settings(assumptions)
-    notes = [
-        *(scenarios.notes if isinstance(scenarios, Scenarios) else ()),
-        *(market_data.notes if market_data else ()),
-    ]
+    names, notes = given.names, [*given.notes, *(market_data.notes if market_data else ())]
+
+    def replayed(name: str, scenario: Scenario) -> Scenario:
+        with _placed(f"scenario {quoted(name)}"):
+            return with_replay(scenario, market_data, system.money.currency, assumptions.get("curve"), [])
 
     with running(workers, scheduler) as runner:
         prepared = prepare(system, market_data, of_cascade, of_swaps, rules, notes)
-        used = narrative.usable_parts(given, prepared.channels, notes)
-        shifted = list(used)
-        for place in (place for place, own in enumerate(used) if own.replay):
-            with _placed(f"scenario {quoted(names[place])}"):
-                shifted[place] = with_replay(
-                    used[place], market_data, system.money.currency, assumptions.get("curve"), []
-                )
-        with _placed(listed([*scenarios.inputs]) if isinstance(scenarios, Scenarios) else "scenarios"):
+        used = narrative.usable_parts(given.columns, prepared.channels, notes)
+        shifted = ScenarioColumns.of([*map(replayed, names, used)]) if any(used.replays) else used
+        with _placed(listed([*given.inputs]) if given is scenarios else "scenarios"):
             shock = resolve_shock(shifted, system.tables)
         rows, institutions = _tables(prepared, names, _batches(condensed(prepared, shock), shifted, shock, runner))
 
@@ -75,7 +72,7 @@ def stress_sweep(
     figures = {
         "scenario_count": rows.height,
         "worst_scenario": names[worst],
-        "worst_shock": used[worst].describe(),
+        "worst_shock": used.at(worst).describe(),
         **{f"worst_{key}": rows[key][worst] for key in ("direct_loss", "sales", "spillover_loss", "total_loss")},
         "median_total_loss": rows["total_loss"].median(),
         "scenarios_with_exhausted": int((rows["institutions_exhausted"] > 0).sum()),
@@ -83,20 +80,18 @@ def stress_sweep(
         "channels": list(prepared.channels),
         "channels_off": dict(prepared.off),
     }
-    inputs = dict(scenarios.inputs) if isinstance(scenarios, Scenarios) else {}
-    inputs |= {} if inputs else {file: digest for own in given for file, digest in inputs_of(own).items()}
     return system_result(
         "sweep",
         system,
         finding=sweep_narrative.finding(prepared, figures),
         figures=figures,
         tables={
-            "scenarios": lambda: rows.with_columns(shock=pl.Series([own.describe() for own in used])),
+            "scenarios": lambda: rows.with_columns(shock=pl.Series(used.descriptions())),
             "institutions": institutions.clone,
         },
         notes=[*notes, *sweep_narrative.notes(prepared, shock, rows)],
         settings={key: own for key, own in prepared.record(of_swaps).items() if key not in _OF_ONE_RUN},
-        inputs={**inputs, **(market_data.inputs if market_data else {})},
+        inputs={**given.inputs, **(market_data.inputs if market_data else {})},
     )
 
 
@@ -108,7 +103,9 @@ def _placed(source: str) -> Iterator[None]:
         raise error.within(source) from None
 
 
-def _names_and_scenarios(scenarios: object) -> tuple[list[str], list[Scenario]]:
+def _as_scenarios(scenarios: object) -> Scenarios:
+    if isinstance(scenarios, Scenarios):
+        return scenarios
     mend = "Give a list of Scenario, or read a table of them with read_scenarios."
     if not isinstance(scenarios, Mapping | list | tuple):
         raise refuse(f"a {type(scenarios).__name__} is not a list of scenarios", mend)
@@ -117,7 +114,8 @@ def _names_and_scenarios(scenarios: object) -> tuple[list[str], list[Scenario]]:
         raise refuse("there are no scenarios", mend)
     if others := [name for name, own in named.items() if not isinstance(own, Scenario)]:
         raise refuse(f"{count(len(others), 'entry', 'entries')}, such as {others[0]}, hold no Scenario", mend)
-    return [*map(str, named)], [*named.values()]
+    inputs = {file: digest for own in named.values() for file, digest in inputs_of(own).items()}
+    return Scenarios([*map(str, named)], ScenarioColumns.of([*named.values()]), inputs)
 
 
 def _settings(given: Mapping[str, Any]) -> tuple[Assumptions, of_margin.Assumptions, CapitalRules]:
@@ -128,7 +126,7 @@ def _settings(given: Mapping[str, Any]) -> tuple[Assumptions, of_margin.Assumpti
     return Assumptions(**cascade), of_margin.Assumptions(**swaps, years=0), CapitalRules(**capital)
 
 
-def _batches(prepared: Prepared, scenarios: Sequence[Scenario], shock: Shock, runner: Runner) -> Iterator[Batch]:
+def _batches(prepared: Prepared, scenarios: ScenarioColumns, shock: Shock, runner: Runner) -> Iterator[Batch]:
     def cuts(size: int) -> Iterator[slice]:
         return (slice(first, first + size) for first in range(0, len(scenarios), size))
 
@@ -139,7 +137,7 @@ def _batches(prepared: Prepared, scenarios: Sequence[Scenario], shock: Shock, ru
     return runner.map(OneByOne(prepared), [scenarios[cut] for cut in cuts(_A_CHUNK_ONE_BY_ONE)], "Running scenarios")
 
 
-def _tables(prepared: Prepared, names: list[str], batches: Iterable[Batch]) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _tables(prepared: Prepared, names: Sequence[str], batches: Iterable[Batch]) -> tuple[pl.DataFrame, pl.DataFrame]:
     """A row a scenario, and a row an institution. No figure is kept by both, so memory does not grow with both."""
     equity, rows, done = prepared.column("equity"), [], 0
     worst, worst_place, times_exhausted = np.full(len(equity), -np.inf), np.zeros(len(equity), int), 0 * equity
