@@ -5,7 +5,7 @@ import pandas as pd
 import polars as pl
 import pytest
 from pandas.testing import assert_frame_equal
-from support import HOLDINGS, refusal, write_system
+from support import HOLDINGS, noted, refusal, write_system
 
 import macropru as mp
 
@@ -45,6 +45,19 @@ def read(folder, content, name="holdings.csv", **settings):
 def test_a_file_as_people_save_it_reads_like_the_clean_one(tmp_path, form):
     name, content = FORMS[form]
     assert read(tmp_path, content, name).holdings[FRAME.columns].values.tolist() == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("second", "settings", "warned"), [("8.000", {}, True), ("8.25", {}, False), ("8.000", {"decimal": "point"}, False)]
+)
+def test_amounts_between_semicolons_that_only_another_column_settles(tmp_path, second, settings, warned):
+    found = read(tmp_path, f"institution;asset;value;duration\nA;X;20.000;3.9\nB;Y;{second};4\n", **settings)
+    assert found.holdings["value"][0] == 20 and noted(found, "So 20.000 is 20.") == warned
+
+
+def test_a_unit_in_full_width_brackets():
+    header = "rates \uff08\uff05\uff09"
+    assert mp.read_scenarios(pd.DataFrame({header: [0.25]}))["1"].rates == 0.0025
 
 
 @pytest.mark.parametrize(

@@ -146,9 +146,21 @@ def read_numbers(cells: pl.Series, context: Context) -> Numbers:
             f'was read with a decimal {mark}, as other cells show, though the setting is "{context.spelling.decimal}". '
             f"So {cells.filter(two_ways)[0]} is {values.filter(two_ways)[0]:g}. If not, use one mark throughout"
         )
+    if context.separator == ";" and context.may_be_thousands and mark == "point" and not context.spelling.decimal:
+        warnings += _on_a_borrowed_point(cells, readings, two_ways & has_point)
     signs = readings["sign"].filter(values.is_not_null())
     sign = Sign(signs.drop_nulls()[0], not signs.has_nulls()) if signs.count() else None
     return Numbers(values.set(ambiguous, None), readings["unit"], faults, warnings, sign)
+
+
+def _on_a_borrowed_point(cells: pl.Series, readings: pl.DataFrame, grouped: pl.Series) -> list[str]:
+    """Between semicolons 20.000 is usually thousands, and the point of another column may be one typist's habit."""
+    if _shown_mark(readings) or not grouped.any():
+        return []
+    return [
+        f"was read with a decimal point, as other columns show. So {cells.filter(grouped)[0]} is "
+        f"{readings['point'].filter(grouped)[0]:g}. If its points mark thousands, take them out"
+    ]
 
 
 def _mixed_currencies(signs: pl.Series) -> list[Fault]:

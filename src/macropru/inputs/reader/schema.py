@@ -1,6 +1,7 @@
 """What a table must and may hold, and how its headers are matched to that."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -79,16 +80,21 @@ def header_key(header: str) -> str:
     return re.sub(r"(?<!\d)\.|\.(?!\d)", "", name_key(without_unit(header)))
 
 
+def _narrow(header: str) -> str:
+    """East Asian keyboards type full-width brackets and per cent signs."""
+    return re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), header)
+
+
 def without_unit(header: str) -> str:
-    return _UNIT.sub("", _HARMLESS.sub("", header[:_LONGEST_HEADER].strip().strip("\ufeff\u200b<>#")))
+    return _UNIT.sub("", _HARMLESS.sub("", _narrow(header[:_LONGEST_HEADER]).strip().strip("\ufeff\u200b<>#")))
 
 
 def header_currency(header: str) -> str:
     """The one currency that a header names, by its code or its sign."""
-    found = set(_CURRENCY.findall(header[:_LONGEST_HEADER].upper()))
+    found = set(_CURRENCY.findall(_narrow(header[:_LONGEST_HEADER]).upper()))
     return found.pop() if len(found) == 1 else ""
 
 
 def header_unit(header: str) -> str:
-    unit = _UNIT.search(header.strip()[-_LONGEST_HEADER:])
+    unit = _UNIT.search(_narrow(header.strip()[-_LONGEST_HEADER:]))
     return "" if unit is None else "bp" if unit[1].lower().startswith("bp") else "%"
