@@ -118,6 +118,15 @@ def test_a_table_runs_as_its_scenarios_do_alone(mixed, tmp_path):
     assert [*rows["spillover_loss"]] == pytest.approx([own["spillover_loss"] for own in singles], rel=1e-9)
 
 
+def test_a_scenario_keeps_its_words_among_others(mixed, tmp_path):
+    small = {f"S{asset}": -0.01 for asset in range(9)}
+    both = [mp.Scenario(prices=small), mp.Scenario(prices={"S19": -0.9, **small})]
+    assert [*mp.stress_sweep(mixed, both).scenarios["shock"]] == [own.describe() for own in both]
+    found = table(tmp_path, "scenario,prices.S3,prices.S1\na,,-1%\nb,-2%,-3%\n", rates="50bp")
+    assert [*found["b"].prices] == ["S3", "S1"]
+    assert [*({"first": both[0]} | found), *(found | {"last": both[0]})] == ["first", "a", "b", "a", "b", "last"]
+
+
 def test_two_spellings_clash_only_within_a_scenario(mixed):
     apart = [mp.Scenario(spreads={name: 0.01}) for name in ("corporate", "Corporate")]
     first, second = mp.stress_sweep(mixed, apart).scenarios["direct_loss"]

@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -36,17 +37,23 @@ class Entries:
         return cls([*columns], sizes)
 
     def mappings(self) -> Iterator[dict[Any, float]]:
-        for row in self.sizes.tolist():
-            yield {name: size for name, size in zip(self.names, row, strict=True) if size == size}
+        is_given = ~np.isnan(self.sizes)
+        names = map(self.names.__getitem__, np.nonzero(is_given)[1].tolist())
+        entries = zip(names, self.sizes[is_given].tolist(), strict=True)
+        return (dict(islice(entries, length)) for length in is_given.sum(axis=1).tolist())
 
 
 @dataclass(frozen=True, eq=False)
 class ScenarioColumns:
-    """By a `Scenario`'s keys. In `named`, rates are by rising maturity, and a row that has any has no `plain` rate."""
+    """By a `Scenario`'s keys. In `named`, rates are by rising maturity, and a row that has any has no `plain` rate.
+
+    Any `originals` that the columns were made from are kept, since each has its own order of names.
+    """
 
     plain: Mapping[str, Floats]
     named: Mapping[str, Entries]
     replays: Sequence[tuple[dt.date, dt.date] | None]
+    originals: Sequence[Scenario] = ()
 
     @classmethod
     def of(cls, scenarios: Sequence[Scenario]) -> "ScenarioColumns":
@@ -61,6 +68,7 @@ class ScenarioColumns:
             {key: plain(key) for key in _PLAIN},
             {key: named(key) for key in _NAMED},
             [own.replay for own in scenarios],
+            scenarios,
         )
 
     @classmethod
@@ -85,22 +93,22 @@ class ScenarioColumns:
     def __getitem__(self, rows: slice) -> "ScenarioColumns":
         plain = {key: sizes[rows] for key, sizes in self.plain.items()}
         named = {key: Entries(own.names, own.sizes[rows]) for key, own in self.named.items()}
-        return ScenarioColumns(plain, named, self.replays[rows])
+        return ScenarioColumns(plain, named, self.replays[rows], self.originals[rows])
 
     def __iter__(self) -> Iterator[Scenario]:
-        """Each size has been checked before."""
-        for shocks in self._shocks():
-            frozen = {key: FrozenDict(own) for key, own in shocks.items() if isinstance(own, dict)}
-            yield _NO_SHOCK.model_copy(update=shocks | frozen)
+        return iter(self.originals) if self.originals else map(_unchecked, self._shocks())
 
     def at(self, row: int) -> Scenario:
         return next(iter(self[row : row + 1]))
 
     def without(self, keys: Collection[str]) -> "ScenarioColumns":
-        return replace(self, plain={**self.plain, **dict.fromkeys(keys, np.zeros(len(self)))})
+        if not keys:
+            return self
+        originals = [own.model_copy(update=dict.fromkeys(keys, 0.0)) for own in self.originals]
+        return replace(self, plain={**self.plain, **dict.fromkeys(keys, np.zeros(len(self)))}, originals=originals)
 
     def descriptions(self) -> list[str]:
-        return [*map(in_words, self._shocks())]
+        return [*map(in_words, map(vars, self.originals) if self.originals else self._shocks())]
 
     def _shocks(self) -> Iterator[dict[str, Any]]:
         columns: list[tuple[str, Any]] = [(key, own.tolist()) for key, own in self.plain.items() if own.any()]
@@ -108,6 +116,12 @@ class ScenarioColumns:
         keys, cells = zip(*columns, ("replay", self.replays), strict=True)
         for row in zip(*cells, strict=True):
             yield {key: size for key, size in zip(keys, row, strict=True) if size}
+
+
+def _unchecked(shocks: dict[str, Any]) -> Scenario:
+    """The reader has checked each size."""
+    frozen = {key: FrozenDict(own) for key, own in shocks.items() if isinstance(own, dict)}
+    return _NO_SHOCK.model_copy(update=shocks | frozen)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -131,6 +145,12 @@ class Scenarios(Mapping[str, Scenario]):
 
     def __len__(self) -> int:
         return len(self.names)
+
+    def __or__(self, others: Mapping[str, Scenario]) -> dict[str, Scenario]:
+        return {**self, **others}
+
+    def __ror__(self, others: Mapping[str, Scenario]) -> dict[str, Scenario]:
+        return {**others, **self}
 
     def __repr__(self) -> str:
         return f"<{count(len(self), 'scenario')}: {listed(self.names)}>"

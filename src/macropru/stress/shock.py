@@ -78,7 +78,8 @@ def resolve_shock(scenarios: ScenarioColumns, tables: SystemTables) -> Shock:
                 if not np.isnan(column[is_given]).all():
                     problems[key, name] = Problem(f"{quoted(name)} is given twice, in two spellings", "Keep one.", key)
                 column[is_given] = given[is_given]
-        return Moves(np.array([*places], dtype=np.intp), np.where(np.isnan(sizes), 0, sizes))
+        sizes[np.isnan(sizes)] = 0
+        return Moves(np.array([*places], dtype=np.intp), sizes)
 
     def ids_for(key: str, known: Names) -> dict[str, int | None]:
         return {name: known.id_of(name) for name in scenarios.named[key].names}
