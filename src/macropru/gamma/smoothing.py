@@ -1,5 +1,6 @@
 """Daily gammas averaged: over a trailing window, and over the whole sample."""
 
+import numpy as np
 import polars as pl
 from scipy.special import stdtrit
 
@@ -14,10 +15,12 @@ def least_days(window: int) -> int:
 
 def _half_width_of_mean(level: float) -> pl.Expr:
     """From the columns `days` and `spread`. Each day's error comes from its own returns, so they are independent."""
-    quantile = pl.col("days").map_batches(
-        lambda days: pl.Series(stdtrit(days.cast(pl.Float64).to_numpy() - 1, (1 + level) / 2)), pl.Float64
-    )
-    return quantile * pl.col("spread") / pl.col("days").sqrt()
+
+    def quantiles(days: pl.Series) -> pl.Series:
+        distinct, places = np.unique(days.cast(pl.Float64).to_numpy(), return_inverse=True)  # stdtrit is slow
+        return pl.Series(stdtrit(distinct - 1, (1 + level) / 2)[places])
+
+    return pl.col("days").map_batches(quantiles, pl.Float64) * pl.col("spread") / pl.col("days").sqrt()
 
 
 def smoothed_table(daily: pl.DataFrame, window: int, level: float) -> pl.DataFrame:
