@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 from scipy.optimize import brentq
-from timing import REPEATS, Measured, Row, apart, as_fast, tenfold, timed
+from timing import REPEATS, Measured, Row, apart, as_fast, tenfold, timed, within
 
 import macropru as mp
 from macropru.sample.annuity_writers import SETTINGS, guarantee_columns
@@ -36,7 +36,16 @@ def strike_on_its_own(reserve_ratio: float) -> float:
 
 def job(paths: int, repeats: int = REPEATS) -> Measured:
     system, run = mp.read_system(institutions=industry(), **SETTINGS), mp.guarantee_stress
-    return timed(lambda: len(run(system, paths=paths).insurers), repeats)
+    return timed(lambda: run(system, paths=paths).insurers, repeats)
+
+
+def simulation_errors(run: Measured) -> str:
+    firms = run.value
+    reserve, delta = firms["reserve_simulation_error"] / firms["guarantee_reserve"], firms["delta_simulation_error"]
+    return (
+        f"Simulation error, median and largest: reserve {reserve.median():.1%} and {reserve.max():.1%}, "
+        f"delta {delta.median():.3f} and {delta.max():.3f}"
+    )
 
 
 def rows(folder: Path) -> Iterator[Row]:
@@ -44,5 +53,7 @@ def rows(folder: Path) -> Iterator[Row]:
     ratios = table["guarantee_reserve"] / table["account_value"]
     peer = timed(lambda: [*map(strike_on_its_own, ratios)]).seconds * INSURERS / PEER_INSURERS
     work = f"`guarantees`, {INSURERS} insurers, {PATHS:,} paths, eight scenarios and the attribution"
-    yield as_fast(work, ours, f"NumPy finding only the strikes, from {PEER_INSURERS} insurers", peer)
-    yield tenfold(f"`guarantees`, {10 * PATHS:,} paths", apart(job, 10 * PATHS, 1), ours)
+    yield within(f"{work}. {simulation_errors(ours)}", ours, 10, 1.5)
+    yield as_fast("The same", ours, f"NumPy finding only the strikes, from {PEER_INSURERS} insurers", peer)
+    larger = apart(job, 10 * PATHS, 1)
+    yield tenfold(f"`guarantees`, {10 * PATHS:,} paths. {simulation_errors(larger)}", larger, ours)

@@ -60,8 +60,9 @@ def as_fast(work: str, ours: Measured, peer: str, its: float, least: float = 0, 
     return Row(work, ours, f"{peer}: {seconds(its)} s", f"{ratio:,.0f}× as fast", target, met if target else None)
 
 
-def within(work: str, ours: Measured, most: float) -> Row:
-    return Row(work, ours, target=f"under {most:g} s", met=ours.seconds < most)
+def within(work: str, ours: Measured, most: float, gigabytes: float = 0) -> Row:
+    target = f"under {most:g} s" + f", under {gigabytes:g} GB" * bool(gigabytes)
+    return Row(work, ours, target=target, met=ours.seconds < most and ours.gigabytes < (gigabytes or float("inf")))
 
 
 def tenfold(work: str, ours: Measured, usual: Measured) -> Row:

@@ -1,0 +1,34 @@
+"""Gamma and both intervals from the price grid, on one core, beside RollingOLS doing only the block regressions."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from gamma import BLOCK, PEER_DAYS, rolling_ols_seconds_a_day
+from timing import Measured, Row, apart, as_fast, timed
+
+from macropru.gamma.estimator import estimate
+from macropru.sample.minutes import FIRM_NOISE, simulate_days
+
+FIRMS, DAYS, LEVEL = 20, 1_000, 0.9
+
+
+def estimating() -> Measured:
+    def log_prices(returns: np.ndarray) -> np.ndarray:
+        return np.pad(returns.cumsum(axis=1), ((0, 0), (1, 0)))
+
+    rng = np.random.default_rng(0)
+    days = simulate_days(rng, DAYS, volatile=True)
+    regressors = [log_prices(days.market), log_prices(days.treasury)]
+    firms = [log_prices(1.2 * days.market - 0.2 * days.treasury + FIRM_NOISE * days.noise(rng)) for _ in range(FIRMS)]
+    estimate(regressors, firms[:1], 1, BLOCK, LEVEL)
+    return timed(lambda: estimate(regressors, firms, 1, BLOCK, LEVEL).collinear.any())
+
+
+def rows(folder: Path) -> Iterator[Row]:
+    ours = apart(estimating)
+    assert not ours.value
+    work = f"Gamma and both intervals from the grid, {FIRMS} firms × {DAYS:,} days, one core"
+    peers = ((work, f"RollingOLS's blocks, from {PEER_DAYS} firm-days"), ("The same", "The same with `params_only`"))
+    for params_only, (own, name) in enumerate(peers):
+        yield as_fast(own, ours, name, apart(rolling_ols_seconds_a_day, bool(params_only)) * FIRMS * DAYS, 500)
