@@ -6,6 +6,7 @@ import macropru as mp
 
 PAR_10Y = (1 - 1.025**-20) / 0.05
 BOND = {"coupon": "5%", "maturity": "2035-12-31"}
+CURVE = {2: "100bp", 10: "300bp"}
 
 
 @pytest.mark.parametrize(
@@ -63,3 +64,21 @@ def test_doubtful_terms_are_pointed_out():
     assert noted(system([holding(**BOND)], as_of="2036-01-15"), "100% of value matured before")
     assert noted(system([holding(coupon=0.25, maturity=10)]), "the coupon is above 15% in 1 row")
     assert noted(system([holding(encumbered=0.95)]), "encumbered was read as amounts")
+
+
+def test_given_durations_are_read_alike_alone_and_beside_one_that_is_worked_out():
+    given = [holding(asset="X", duration=4), holding(asset="Y", duration=-2, kind="structured")]
+    for rows in (given, [*given, holding(asset="Z", **BOND)]):
+        read = system(rows).tables.positions.select("duration", "duration_route", "tenor")
+        assert read.head(2).rows() == [(4, "given", 4), (-2, "given", 2)]
+
+
+@pytest.mark.parametrize("maturity", [10, "2035-12-31"])
+def test_a_holding_with_a_given_duration_takes_the_shift_at_its_maturity(maturity):
+    result = mp.stress_test(system([holding(value=100, duration=2, maturity=maturity)]), mp.Scenario(rates=CURVE))
+    assert result.summary["direct_loss"] == pytest.approx(100 * 2 * 0.03, rel=1e-3)
+
+
+def test_the_securities_table_overrules_holdings_that_all_give_a_duration():
+    read = system([holding(asset="Y", duration=1)], securities=pd.DataFrame({"asset": ["Y"], "duration": [9]}))
+    assert read.holdings[["duration", "duration_route"]].values.tolist() == [[9, "securities table"]]

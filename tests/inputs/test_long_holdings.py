@@ -5,7 +5,7 @@ import pytest
 from support import HOLDINGS, write_system
 
 import macropru as mp
-from macropru.inputs.reader import body
+from macropru.inputs.reader import body, cells
 
 CASES = {
     "clean": HOLDINGS,
@@ -34,6 +34,7 @@ def test_a_long_file_reads_as_a_short_one(tmp_path, monkeypatch, case):
     folder = write_system(tmp_path, {"holdings.csv": CASES[case]})
     rows, said = outcome(folder)
     monkeypatch.setattr(body, "LONG_TABLE", 0)
+    monkeypatch.setattr(cells, "_IN_CACHE", 2)
     quick_rows, quick_said = outcome(folder)
     pd.testing.assert_frame_equal(quick_rows, rows)
     assert quick_said == said and rows.empty == case.startswith("refused")

@@ -7,36 +7,39 @@ from macropru.core.arrays import Ids, ratio, total_by
 from macropru.core.system import SystemTables
 
 
-def _totals(groups: pl.DataFrame, group_of_position: Ids, positions: pl.DataFrame) -> pl.DataFrame:
+def _totals(groups: pl.DataFrame, group_of_position: Ids, positions: pl.DataFrame, mean_duration: bool) -> pl.DataFrame:
     value, duration = positions["value"].to_numpy(), positions["duration"]
     group_of_position = group_of_position.astype(np.intp)  # or each sum would convert it
     with_duration = holdings = total_by(group_of_position, value, groups.height)
-    if duration.has_nulls():
-        with_duration = total_by(group_of_position, value * duration.is_not_null().to_numpy(), groups.height)
-    weighted = total_by(group_of_position, value * duration.fill_null(0).to_numpy(), groups.height)
-    return groups.with_columns(
+    totals = groups.with_columns(
         positions=np.bincount(group_of_position, minlength=groups.height),
         holdings=holdings,
         share=ratio(holdings, holdings.sum()),
-        mean_duration=pl.Series(ratio(weighted, with_duration, np.nan), nan_to_null=True),
     )
+    if not mean_duration:
+        return totals
+    if duration.has_nulls():
+        with_duration = total_by(group_of_position, value * duration.is_not_null().to_numpy(), groups.height)
+    weighted = total_by(group_of_position, value * duration.fill_null(0).to_numpy(), groups.height)
+    return totals.with_columns(mean_duration=pl.Series(ratio(weighted, with_duration, np.nan), nan_to_null=True))
 
 
-def duration_routes(tables: SystemTables) -> pl.DataFrame:
+def duration_routes(tables: SystemTables, mean_duration: bool = True) -> pl.DataFrame:
     route = tables.positions["duration_route"]
     assert isinstance(route.dtype, pl.Enum)
     routes = route.dtype.categories.to_frame("duration_route")
-    return _totals(routes, route.to_physical().to_numpy(), tables.positions).filter(pl.col("positions") > 0)
+    totals = _totals(routes, route.to_physical().to_numpy(), tables.positions, mean_duration)
+    return totals.filter(pl.col("positions") > 0)
 
 
-def class_rules(tables: SystemTables) -> pl.DataFrame:
+def class_rules(tables: SystemTables, mean_duration: bool = True) -> pl.DataFrame:
     keys = tables.securities.select("class_id", "class_rule")
     groups = keys.unique().sort(keys.columns).with_row_index("group")
     group = keys.join(groups, on=keys.columns, how="left", maintain_order="left")["group"].to_numpy()
     labels = groups.select(tables.markets["class"].gather(groups["class_id"]), pl.col("class_rule").cast(pl.String))
-    return _totals(labels, group[tables.positions["security_id"].to_numpy()], tables.positions)
+    return _totals(labels, group[tables.positions["security_id"].to_numpy()], tables.positions, mean_duration)
 
 
-def institution_totals(tables: SystemTables) -> pl.DataFrame:
+def institution_totals(tables: SystemTables, mean_duration: bool = True) -> pl.DataFrame:
     institutions = tables.institutions.select("institution", "sector", "equity")
-    return _totals(institutions, tables.positions["institution_id"].to_numpy(), tables.positions)
+    return _totals(institutions, tables.positions["institution_id"].to_numpy(), tables.positions, mean_duration)

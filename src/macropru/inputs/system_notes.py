@@ -21,7 +21,7 @@ def system_notes(tables: SystemTables, money: Money) -> tuple[list[str], list[st
 
 
 def _on_size(tables: SystemTables, money: Money) -> list[str]:
-    totals = institution_totals(tables)
+    totals = institution_totals(tables, mean_duration=False)
     holdings, size = pl.col("holdings"), float(totals["holdings"].sum())
     notes = []
     if empty := totals.filter(holdings == 0)["institution"].to_list():
@@ -37,7 +37,7 @@ def _on_size(tables: SystemTables, money: Money) -> list[str]:
 
 
 def _on_classes(tables: SystemTables, money: Money) -> list[str]:
-    rules, rule = class_rules(tables), pl.col("class_rule")
+    rules, rule = class_rules(tables, mean_duration=False), pl.col("class_rule")
     notes = []
     if derived := rules.filter(rule.is_in([*DERIVED_RULES]), rule != NO_CLASS)["share"].sum():
         notes.append(
@@ -57,7 +57,7 @@ def _on_classes(tables: SystemTables, money: Money) -> list[str]:
 
 
 def _on_durations(tables: SystemTables, money: Money) -> list[str]:
-    routes = duration_routes(tables)
+    routes = duration_routes(tables, mean_duration=False)
     shares = "; ".join(
         f"{route} {money.short(holdings)} ({percent(share)})"
         for route, holdings, share in routes.select("duration_route", "holdings", "share").iter_rows()

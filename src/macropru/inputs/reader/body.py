@@ -77,7 +77,8 @@ def _second_header(rows: pl.DataFrame, header: Header) -> pl.Series:
     again = header.schema.exact and all(
         header_key(cell or "") in own.keys for cell, own in zip(cells, columns, strict=True)
     )
-    return (pl.int_range(rows.height, eager=True) == 0) & again
+    nowhere = pl.repeat(False, rows.height, eager=True)
+    return nowhere.scatter(0, True) if again and rows.height else nowhere
 
 
 def _trimmed(column: pl.Expr, dtype: pl.DataType) -> pl.Expr:

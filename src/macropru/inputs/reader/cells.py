@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 UNSAVED = "=…"  # stands for a workbook's formula that has no saved result
 _NOTHING = [".", "-", "--", "—", "–", "n/a", "n.a.", "na", "#n/a", "nan", "nat", "null", "none", "<na>"]
+_IN_CACHE = 2**15
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,8 @@ def distinct(cells: pl.Series) -> pl.Series:
     """The different cells of a categorical column, by their codes, which is quicker than hashing them."""
     codes = cells.drop_nulls().to_physical().to_numpy()
     seen = np.zeros(codes.max(initial=0) + 1, dtype=bool)
-    seen[codes] = True
+    for start in range(0, len(codes), _IN_CACHE):
+        seen[codes[start : start + _IN_CACHE].astype(np.intp)] = True
     return pl.Series(cells.name, np.flatnonzero(seen), pl.UInt32).cat.to(cells.dtype)
 
 
