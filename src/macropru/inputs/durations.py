@@ -41,9 +41,6 @@ _NEEDS_ONE = pl.col("own_duration").is_null() & pl.col("duration").is_null()
 
 def resolve_durations(lots: pl.DataFrame, as_of: dt.date | None) -> pl.DataFrame:
     """duration, duration_route and tenor, from lots with own_duration, class_duration and asset_backed."""
-    if _all_given(lots):
-        route = pl.lit("given", ROUTE)
-        return lots.select("duration", duration_route=route, tenor=pl.col("duration").abs())
     if as_of is None:
         _refuse_dates_without_as_of(lots)
     from_date = pl.lit(None, pl.Float64) if as_of is None else years_until(pl.col("maturity_date"), as_of)
@@ -69,12 +66,6 @@ def resolve_durations(lots: pl.DataFrame, as_of: dt.date | None) -> pl.DataFrame
         duration_route=pl.coalesce(*met, "computed_route", pl.lit(NO_TERMS_ROUTE, ROUTE)),
         tenor=pl.when(_HAS_TERM & ~pl.col("asset_backed")).then(_YEARS).otherwise(duration.abs()),
     )
-
-
-def _all_given(lots: pl.DataFrame) -> bool:
-    """Whether every lot states its duration, and nothing else bears on it or on the tenor."""
-    others = ("own_duration", "maturity_years", "maturity_date")
-    return not lots["duration"].has_nulls() and not any(lots[name].count() for name in others)
 
 
 def _refuse_dates_without_as_of(lots: pl.DataFrame) -> None:

@@ -33,7 +33,6 @@ class Positions:
         is_cash = (tables.markets["class"] == CASH).to_numpy()[class_id]
         self.locked: Floats = np.where(is_cash, self.value, positions["encumbered"].to_numpy())
         self.free: Floats = self.value - self.locked
-        self._any_locked = bool(self.locked.any())
         self._cash = np.flatnonzero(is_cash)
         self._unpledged_cash = self.value[self._cash] - positions["encumbered"].to_numpy()[self._cash]
 
@@ -47,5 +46,4 @@ class Positions:
 
     def book(self, kept: Floats | float = 1.0) -> Book:
         """The book once each position has kept this share of its value."""
-        locked = self.by_cell(self.locked * kept) if self._any_locked else np.zeros(self.shape)
-        return Book(self.by_cell(self.free * kept), locked)
+        return Book(self.by_cell(self.free * kept), self.by_cell(self.locked * kept))

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 UNSAVED = "=…"  # stands for a workbook's formula that has no saved result
 _NOTHING = [".", "-", "--", "—", "–", "n/a", "n.a.", "na", "#n/a", "nan", "nat", "null", "none", "<na>"]
-_IN_CACHE = 2**15
+_IN_CACHE = 2**15  # NumPy widens an index before use, which is twice as quick on a part that stays in the cache
 
 
 @dataclass(frozen=True)
