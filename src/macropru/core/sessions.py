@@ -1,7 +1,7 @@
 """An exchange's trading days. Times are microseconds since 1970 in UTC, and a date is days since 1970."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -40,12 +40,13 @@ class Sessions:
     def opening_between(self, start: int, end: int) -> "Sessions":
         return self[(self.open >= start) & (self.open < end)]
 
-    def by_hours(self) -> Iterator["Sessions"]:
+    @cached_property
+    def by_hours(self) -> list["Sessions"]:
         """The full days, in sets that share their trading hours, the largest set first."""
         full = self[~self.shortened]
         hours = np.stack([full.pause, full.resume, full.close], axis=1) - full.open[:, None]
         _, kind, counts = np.unique(hours, axis=0, return_inverse=True, return_counts=True)
-        return (full[kind.ravel() == place] for place in np.argsort(-counts, kind="stable"))
+        return [full[kind.ravel() == place] for place in np.argsort(-counts, kind="stable")]
 
     def grid_times(self, step: int) -> Ids:
         """Days × points, `step` minutes apart, for days that share their hours. A break is one step."""

@@ -30,7 +30,7 @@ def check_alignment(
     if not (market.length and treasury.length):
         return pl.DataFrame(schema={"symbol": pl.String, "verdict": pl.String})
     others = [series for series in others if series.length]
-    verdicts = judge_all(market, treasury, others, next(sessions.by_hours(), sessions), runner)
+    verdicts = judge_all(market, treasury, others, next(iter(sessions.by_hours), sessions), runner)
 
     alike, problems = defaultdict(list), []
     for verdict in verdicts:

@@ -46,7 +46,6 @@ class _Job(Generic[Finding]):
     """All that a worker needs beside its tile."""
 
     sessions: Sessions
-    by_hours: list[Sessions]
     regressors: list[str]
     sampling: Sampling
     watches: Mapping[str, Watch]
@@ -63,7 +62,7 @@ class _Job(Generic[Finding]):
             found.glimpses[key] = glimpse_of(
                 prices, positive, logs[key], self.watches[key], tile, self.sessions, sessions
             )
-        for hours, days in enumerate(self.by_hours):
+        for hours, days in enumerate(self.sessions.by_hours):
             if len(days := days.opening_between(tile.start, tile.end)):
                 for step in (1, 5):
                     self._add_panel(logs, days, (hours, step), found)
@@ -100,8 +99,7 @@ def walk(
     if not every:
         return walked
     regressors = [one.key for one in roles.regressors if one.intraday]
-    watches = watches_of(roles, sessions)
-    job = _Job(sessions, [*sessions.by_hours()], regressors, sampling_of(roles), watches, min_coverage, analyse)
+    job = _Job(sessions, regressors, sampling_of(roles), watches_of(roles, sessions), min_coverage, analyse)
     results = runner.map(job, tiles_of(every, sessions, regressors, _MARGIN), doing)
     for _, of_range in groupby(results, lambda found: found.start):
         panels, indexes, seen = dict[_Kind, Panel](), dict[tuple[_Kind, str], IndexSums](), dict[str, Glimpse]()
