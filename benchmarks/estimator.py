@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from gamma import BLOCK, PEER_DAYS, rolling_ols_seconds_a_day
-from timing import Measured, Row, apart, as_fast, timed
+from gamma import BLOCK, beside_rolling_ols
+from timing import Measured, Row, apart, timed
 
 from macropru.gamma.estimator import estimate
 from macropru.sample.minutes import FIRM_NOISE, simulate_days
@@ -29,6 +29,4 @@ def rows(folder: Path) -> Iterator[Row]:
     ours = apart(estimating)
     assert not ours.value
     work = f"Gamma and both intervals from the grid, {FIRMS} firms × {DAYS:,} days, one core"
-    peers = ((work, f"RollingOLS's blocks, from {PEER_DAYS} firm-days"), ("The same", "The same with `params_only`"))
-    for params_only, (own, name) in enumerate(peers):
-        yield as_fast(own, ours, name, apart(rolling_ols_seconds_a_day, bool(params_only)) * FIRMS * DAYS, 500)
+    yield from beside_rolling_ols(work, ours, FIRMS * DAYS, 500)

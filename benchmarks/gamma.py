@@ -39,6 +39,12 @@ def rolling_ols_seconds_a_day(params_only: bool) -> float:
     return timed(lambda: [*map(blocks, days)]).seconds / PEER_DAYS
 
 
+def beside_rolling_ols(work: str, ours: Measured, firm_days: int, least: float) -> Iterator[Row]:
+    in_full, params_only = (apart(rolling_ols_seconds_a_day, only) * firm_days for only in (False, True))
+    yield as_fast(work, ours, f"RollingOLS's blocks, from {PEER_DAYS} firm-days", in_full, least)
+    yield as_fast("The same", ours, "The same with `params_only`", params_only, least)
+
+
 def rows(folder: Path) -> Iterator[Row]:
     path, usual = folder / "bars.parquet", {}
     write_bars(folder / "small.parquet", 4, 300, BY_TIME)
@@ -62,7 +68,4 @@ def rows(folder: Path) -> Iterator[Row]:
     command = [sys.executable, "-m", "macropru", "gamma", path, "--market", MARKET, "--treasury", TREASURY]
     whole = timed(lambda: subprocess.check_output([*command, "--out", folder / "out"]))
     work = f"`gamma`, the command with its report, {FIRMS_OF_THE_COMMAND} firms × {DAYS_OF_THE_COMMAND:,} days"
-    peers = ((work, f"RollingOLS's blocks, from {PEER_DAYS} firm-days"), ("The same", "The same with `params_only`"))
-    for params_only, (ours, name) in enumerate(peers):
-        peer = apart(rolling_ols_seconds_a_day, bool(params_only)) * FIRMS_OF_THE_COMMAND * DAYS_OF_THE_COMMAND
-        yield as_fast(ours, Measured(whole.seconds, 0), name, peer, 10)
+    yield from beside_rolling_ols(work, Measured(whole.seconds, 0), FIRMS_OF_THE_COMMAND * DAYS_OF_THE_COMMAND, 10)

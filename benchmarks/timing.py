@@ -9,7 +9,7 @@ import statistics
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -46,23 +46,29 @@ def seconds(time: float) -> str:
     return f"{time:,.0f}" if time >= 100 else f"{time:.3g}"
 
 
+def _with_memory_limit(row: Row, gigabytes: float) -> Row:
+    if not gigabytes:
+        return row
+    target = ", ".join(filter(None, (row.target, f"under {gigabytes:g} GB")))
+    return replace(row, target=target, met=row.met is not False and row.ours.gigabytes < gigabytes)
+
+
 def as_long(work: str, ours: Measured, peer: str, its: float, most: float = 0, gigabytes: float = 0) -> Row:
     ratio = ours.seconds / its
-    target = ", ".join(filter(None, (f"at most {most:g}×" * bool(most), f"under {gigabytes:g} GB" * bool(gigabytes))))
-    met = ratio <= (most or ratio) and ours.gigabytes < (gigabytes or float("inf"))
-    return Row(work, ours, f"{peer}: {seconds(its)} s", f"{ratio:.1f}× as long", target, met if target else None)
+    target, met = (f"at most {most:g}×", ratio <= most) if most else ("", None)
+    row = Row(work, ours, f"{peer}: {seconds(its)} s", f"{ratio:.1f}× as long", target, met)
+    return _with_memory_limit(row, gigabytes)
 
 
 def as_fast(work: str, ours: Measured, peer: str, its: float, least: float = 0, gigabytes: float = 0) -> Row:
     ratio = its / ours.seconds
-    target = f"at least {least:,g}×" * bool(least) + f", under {gigabytes:g} GB" * bool(gigabytes)
-    met = ratio >= least and ours.gigabytes < (gigabytes or float("inf"))
-    return Row(work, ours, f"{peer}: {seconds(its)} s", f"{ratio:,.0f}× as fast", target, met if target else None)
+    target, met = (f"at least {least:,g}×", ratio >= least) if least else ("", None)
+    row = Row(work, ours, f"{peer}: {seconds(its)} s", f"{ratio:,.0f}× as fast", target, met)
+    return _with_memory_limit(row, gigabytes)
 
 
 def within(work: str, ours: Measured, most: float, gigabytes: float = 0) -> Row:
-    target = f"under {most:g} s" + f", under {gigabytes:g} GB" * bool(gigabytes)
-    return Row(work, ours, target=target, met=ours.seconds < most and ours.gigabytes < (gigabytes or float("inf")))
+    return _with_memory_limit(Row(work, ours, target=f"under {most:g} s", met=ours.seconds < most), gigabytes)
 
 
 def tenfold(work: str, ours: Measured, usual: Measured) -> Row:
